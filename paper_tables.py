@@ -65,11 +65,7 @@ _TABLE_1 = {
     "Z20": _Published(100, 33106, 5.79e-07),
 }
 # Tables 3 and 4. The paper gives no rate for F1; we hold ourselves to 100%.
-_PUBLISHED = {
-    **_TABLE_1,
-    "F1": _Published(100, 351, None),
-    "F5": _Published(100, 1570, 1.6e-07),
-}
+_PUBLISHED = {**_TABLE_1, "F1": _Published(100, 351, None), "F5": _Published(100, 1570, 1.6e-07)}
 _F2_VALUE, _F2_EVALUATIONS = 0.0008, 8127
 
 # Table 2's RCGA, CGA and DSSA: evaluations, with the rate where it is not 100%.
@@ -237,10 +233,7 @@ def _measure(experiment: _Experiment, trials: list[_Trial]) -> _Row:
     counted = trials if name == "F2" else wins
     counts = [trial.evaluations for trial in counted]
     rate, mean = 100 * len(wins) / len(trials), _mean(counts)
-    row: _Row = {
-        "function": name,
-        "mu": p.mu if len(PROBLEMS[name].region) <= 10 else None,
-    }
+    row: _Row = {"function": name, "mu": p.mu if len(PROBLEMS[name].region) <= 10 else None}
     row.update(M=p.population_size or p.mu**2, rate=rate, evals=mean)
     row["rate_low"], row["rate_high"] = _rate_interval(len(wins), len(trials))
     row["evals_low"], row["evals_high"] = _mean_interval(counts)
@@ -376,9 +369,7 @@ _LEGEND = (
 
 def _fill(table: _Table, results: _Results) -> Optional[dict[str, Any]]:
     """A table with the rows that have been run, or None if there are none."""
-    rows = [
-        {**_measure(e, results[e]), **cells} for e, cells in table.rows if e in results
-    ]
+    rows = [{**_measure(e, results[e]), **cells} for e, cells in table.rows if e in results]
     if not rows:
         return None
     return {
@@ -453,9 +444,7 @@ def _names(text: str) -> list[str]:
     for name in names:
         if name not in PROBLEMS:
             valid = ", ".join(PROBLEMS)
-            raise argparse.ArgumentTypeError(
-                f"unknown name {name!r}; choose from {valid}"
-            )
+            raise argparse.ArgumentTypeError(f"unknown name {name!r}; choose from {valid}")
     return names
 
 
@@ -478,9 +467,7 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     """Run the command line. Returns 0, or 130 after Ctrl-C."""
     parser = _parser()
     options = parser.parse_args(argv)
-    keys = options.table or (
-        ["1"] if options.quick and not options.functions else _TABLES
-    )
+    keys = options.table or (["1"] if options.quick and not options.functions else _TABLES)
     names = options.functions or [
         name for name in PROBLEMS if not options.quick or len(PROBLEMS[name].region) <= 10
     ]

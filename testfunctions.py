@@ -61,9 +61,7 @@ def _easom(x: _Point) -> float:
 def _goldstein_price(x: _Point) -> float:
     """A.3, GP: the product u v of the two polynomials below."""
     x1, x2 = x
-    u = 1 + (x1 + x2 + 1) ** 2 * (
-        19 - 14 * x1 + 3 * x1**2 - 14 * x2 + 6 * x1 * x2 + 3 * x2**2
-    )
+    u = 1 + (x1 + x2 + 1) ** 2 * (19 - 14 * x1 + 3 * x1**2 - 14 * x2 + 6 * x1 * x2 + 3 * x2**2)
     v = 30 + (2 * x1 - 3 * x2) ** 2 * (
         18 - 32 * x1 + 12 * x1**2 + 48 * x2 - 36 * x1 * x2 + 27 * x2**2
     )
@@ -215,8 +213,7 @@ def _f5(x: _Point) -> float:
     """A.17, F5: 1 / (0.002 + Σ_j 1 / (j + Σ_i (x_i - a_ij)⁶)) over j = 1..25."""
     x1, x2 = x
     holes = _total(
-        1 / (j + (x1 - a_1) ** 6 + (x2 - a_2) ** 6)
-        for j, (a_1, a_2) in enumerate(_FOXHOLES, 1)
+        1 / (j + (x1 - a_1) ** 6 + (x2 - a_2) ** 6) for j, (a_1, a_2) in enumerate(_FOXHOLES, 1)
     )
     return 1 / (0.002 + holes)
 
