@@ -1,0 +1,64 @@
+"""Judge a port's answer to a level 1 or level 2 vector, line by line."""
+
+import math
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import NamedTuple, Optional
+
+from vector_format import Line, Vector, spell
+
+# These lines hold counts, positions or verdicts, to which no tolerance applies.
+WHOLE_NUMBERS = {"counts", "keep", "n_c", "parents", "pass", "pool", "size", "stop"}
+_CHILD_VERTEX = "3.2.2 step 5 / 2.1 step 1"
+
+
+class Mismatch(NamedTuple):
+    step: str
+    report: list[str]
+    missing: bool = False  # the answer was right as far as it went
+
+
+def _difference(expected: Line, actual: Line, tolerance: float) -> Optional[str]:
+    if actual.keyword != expected.keyword:
+        return f"the port went on to '{actual.keyword}' where '{expected.keyword}' is due"
+    if len(actual.numbers) != len(expected.numbers):
+        return f"{len(actual.numbers)} numbers where {len(expected.numbers)} are due"
+    allowed = 0.0 if expected.keyword in WHOLE_NUMBERS else tolerance
+    for place, (e, a) in enumerate(zip(expected.numbers, actual.numbers), 1):
+        close = math.isfinite(e) and abs(a - e) <= allowed * max(1.0, abs(e))
+        if not (a == e or close or (math.isnan(a) and math.isnan(e))):
+            return f"number {place} is {spell(a)}, not {spell(e)} (off by {abs(a - e):.2g})"
+    return None
+
+
+def _place(vector: Vector, index: int) -> str:
+    """Where in the run the expected line with this index falls."""
+    line, before = vector.expected[index], [e.keyword for e in vector.expected[:index]]
+    parts = []
+    if vector.op == "scga":
+        generation = before.count("population")
+        over = all(e.keyword != "population" for e in vector.expected[index:])
+        parts.append(f"after generation {generation - 1}" if over else f"generation {generation}")
+    parts.append(f"section {line.step}")
+    if line.keyword == "eval":
+        parts.append(f"evaluation {before.count('eval') + 1}")
+    return ", ".join(parts)
+
+
+def first_mismatch(
+    vector: Vector, answer: Sequence[Line], tolerance: float = 0.0
+) -> Optional[Mismatch]:
+    for index, (expected, actual) in enumerate(zip_longest(vector.expected, answer)):
+        if expected is None:
+            report = ["the port went on after the answer was complete", f"actual:   {actual}"]
+            return Mismatch(vector.expected[-1].step, report)
+        why = "the output ends here" if actual is None else _difference(expected, actual, tolerance)
+        if why:
+            report = [f"at {_place(vector, index)}: {why}", f"expected: {expected}"]
+            report.append(f"actual:   {actual or '(nothing)'}")
+            if index:
+                report.append(f"last agreed: section {vector.expected[index - 1].step}")
+            if expected.step == _CHILD_VERTEX:
+                report.append("this point comes from selection, crossover and mutation")
+            return Mismatch(expected.step, report, missing=actual is None)
+    return None

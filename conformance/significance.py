@@ -1,0 +1,56 @@
+"""Judge a port's answer to a level 3 vector: could its trials be the reference's?"""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from statistics import fmean
+
+from vector_format import Line, Vector, parse_line
+
+# Six vectors make twelve tests, so a right port fails at most 1% of the time.
+THRESHOLD = 0.01 / 12
+
+
+def fisher(wins_a: int, size_a: int, wins_b: int, size_b: int) -> float:
+    """Fisher's exact test for two success rates: the two-sided p-value."""
+    wins = wins_a + wins_b
+    ways = [
+        math.comb(size_a, k) * math.comb(size_b, wins - k) for k in range(min(size_a, wins) + 1)
+    ]
+    return sum(w for w in ways if w <= ways[wins_a]) / sum(ways)
+
+
+def mann_whitney(a: Sequence[float], b: Sequence[float]) -> float:
+    """The Mann-Whitney test, normal approximation with ties: the two-sided p-value."""
+    ordered, total = sorted(b), len(a) + len(b)
+    u = sum(bisect_left(ordered, value) + bisect_right(ordered, value) for value in a) / 2
+    ties = sum(t**3 - t for t in Counter([*a, *b]).values()) / (total * (total - 1))
+    variance = len(a) * len(b) * (total + 1 - ties) / 12
+    return math.erfc(abs(u - len(a) * len(b) / 2) / math.sqrt(2 * variance)) if variance else 1.0
+
+
+def differences(vector: Vector, answer: Sequence[Line]) -> list[str]:
+    """What is wrong with the answer; nothing if it passes."""
+    asked = {text.split()[0]: text for text in vector.inputs}
+    trials, goal = (parse_line(asked[key]).numbers[0] for key in ("trials", "goal"))
+    for line in answer:
+        if line.keyword != "trial" or len(line.numbers) != 2 or not line.numbers[1].is_integer():
+            return [f"expected 'trial FUN NFEV', not '{line}'"]
+    if len(answer) != trials:
+        early = "the port stopped early: " if len(answer) < trials else ""
+        return [f"{early}{len(answer)} trials where {trials:.0f} are due"]
+    reference = {line.keyword: line.numbers for line in vector.expected}
+    wins = sum(line.numbers[0] < goal for line in answer)
+    counts = [line.numbers[1] for line in answer]
+    our_wins, our_counts = int(sum(reference["solved"])), reference["nfev"]
+    found = []
+    p = fisher(wins, len(counts), our_wins, len(our_counts))
+    if p < THRESHOLD:
+        rates = f"expected {our_wins / len(our_counts):.1%}, actual {wins / len(counts):.1%}"
+        found.append(f"the success rate differs (p = {p:.1g}): {rates}")
+    p = mann_whitney(counts, our_counts)
+    if p < THRESHOLD:
+        means = f"expected mean {fmean(our_counts):.0f}, actual {fmean(counts):.0f}"
+        found.append(f"the evaluation counts differ (p = {p:.1g}): {means}")
+    return found
