@@ -9,6 +9,7 @@ import math
 import random
 import sys
 from collections.abc import Iterable, Iterator
+from functools import partial
 from types import SimpleNamespace
 from typing import Any, Callable
 
@@ -22,12 +23,14 @@ import scga
 _Function = Callable[[list[float]], float]
 
 
+def collect(lines: list[Line], keyword: str, numbers: Iterable[float], step: str) -> None:
+    lines.append(Line(keyword, [*map(float, numbers)], step))
+
+
 def answer(request: str) -> list[Line]:
     """The reference's answer, with the step of each line."""
     lines: list[Line] = []
-    reference.respond(
-        request, lambda key, xs, step: lines.append(Line(key, [*map(float, xs)], step))
-    )
+    reference.respond(request, partial(collect, lines))
     return lines
 
 

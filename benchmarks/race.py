@@ -1,0 +1,109 @@
+"""Race minimize against SciPy and CMA-ES on equal budgets, and print Markdown tables."""
+
+import argparse
+import math
+import multiprocessing
+import os
+import random
+import statistics
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Callable, Optional
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # one core for each trial; set before NumPy loads
+
+import cocoex  # noqa: E402
+import plot  # noqa: E402
+import timing  # noqa: E402
+from optimisers import OPTIMISERS, history  # noqa: E402
+
+from testfunctions import PROBLEMS, is_success  # noqa: E402
+
+_TARGETS = [10 ** (2 - k / 5) for k in range(51)]
+_CHECKPOINTS = [round(10 ** (k / 10)) for k in range(31)]  # evaluations per variable
+
+
+def _paper_trial(optimiser: str, name: str, seed: int) -> tuple[bool, int]:
+    problem, draw = PROBLEMS[name], random.Random(f"race {name} {seed}").random
+    bounds = [(a - 0.3 * draw() * (b - a), b + 0.3 * draw() * (b - a)) for a, b in problem.region]
+    solved = partial(is_success, problem)
+    best = history(optimiser, problem.func, bounds, 2000 * len(bounds), seed, solved)
+    return solved(best[-1]), len(best)
+
+
+def _paper(trials: int) -> None:
+    names = [name for name, problem in PROBLEMS.items() if len(problem.region) <= 10]
+    print("\n| Optimiser | Solved | Evaluations per success | Solved in under half the trials |")
+    print("|---|---|---|---|")
+    with multiprocessing.Pool() as pool:
+        for optimiser in OPTIMISERS:
+            wins, costs = {}, []
+            for name in names:
+                runs = pool.map(partial(_paper_trial, optimiser, name), range(trials), 1)
+                wins[name] = sum(solved for solved, _ in runs)
+                costs.append(sum(count for _, count in runs) / max(1, wins[name]))
+            share = sum(wins.values()) / (trials * len(names))
+            weak = ", ".join(f"{k} ({w}/{trials})" for k, w in wins.items() if 2 * w < trials)
+            cost = statistics.geometric_mean(costs)
+            print(f"| {optimiser} | {share:.1%} | {cost:.0f} | {weak or 'none'} |", flush=True)
+
+
+def _bbob_trial(optimiser: str, n: int, instance: int) -> list[list[float]]:
+    """For each of the 24 functions, the share of targets reached at each checkpoint."""
+    curves = []
+    for function in range(1, 25):
+        problem = cocoex.BareProblem("bbob", function, n, instance)
+        least, seed = problem.best_value(), 100 * instance + function
+        done = partial(float.__ge__, least + _TARGETS[-1])
+        best = history(optimiser, problem, [(-5, 5)] * n, 1000 * n, seed, done)
+        values = [best[min(k * n, len(best)) - 1] for k in _CHECKPOINTS]
+        curves.append([sum(v <= least + t for t in _TARGETS) / len(_TARGETS) for v in values])
+    return curves
+
+
+def _bbob(effort: int, picture: Optional[Path]) -> None:
+    panels: dict[int, dict[str, list[float]]] = {2: {}, 5: {}, 10: {}}
+    print(
+        "\n| Optimiser | n = 2 | n = 5 | n = 10 | n = 10: f1-5 | f6-9 | f10-14 | f15-19 | f20-24 |"
+    )
+    print("|---" * 9 + "|")
+    with multiprocessing.Pool() as pool:
+        for optimiser in OPTIMISERS:
+            cells = []
+            for n, panel in panels.items():
+                instances = range(1, effort // n + 1)
+                runs = pool.map(partial(_bbob_trial, optimiser, n), instances, 1)
+                curves = [curve for run in runs for curve in run]
+                panel[optimiser] = [statistics.fmean(column) for column in zip(*curves)]
+                means = [statistics.fmean(curve[-1] for curve in run) for run in runs]
+                error = statistics.stdev(means) / math.sqrt(len(means))
+                cells.append(f"{panel[optimiser][-1]:.3f} ± {error:.3f}")
+            for a, b in ((0, 5), (5, 9), (9, 14), (14, 19), (19, 24)):
+                cells.append(f"{statistics.fmean(c[-1] for run in runs for c in run[a:b]):.2f}")
+            print(f"| {optimiser} | {' | '.join(cells)} |", flush=True)
+    if picture:
+        picture.write_text(plot.draw(_CHECKPOINTS, panels), encoding="utf-8")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["paper", "bbob", "time"], help="default: all three")
+    parser.add_argument("--quick", action="store_true", help="far fewer trials and instances")
+    parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="draw the BBOB results")
+    options = parser.parse_args()
+    if options.plot and not options.plot.parent.is_dir():
+        parser.error(f"--plot: there is no folder {options.plot.parent}")
+    parts: dict[str, Callable[[], None]] = {
+        "paper": partial(_paper, 4 if options.quick else 40),
+        "bbob": partial(_bbob, 20 if options.quick else 150, options.plot),
+        "time": timing.main,
+    }
+    for name, part in parts.items():
+        if options.only in (None, name):
+            print(f"running {name}...", file=sys.stderr)
+            part()
+
+
+if __name__ == "__main__":
+    main()

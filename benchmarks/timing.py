@@ -1,0 +1,72 @@
+"""Time per evaluation on a cheap function: whole runs, and the final stage alone."""
+
+import math
+import time
+from typing import Any, Callable
+from unittest import mock
+
+import optimisers  # noqa: F401 (puts the project on the path)
+from scipy import optimize
+
+import scga
+
+
+def _sphere(x: list[float]) -> float:
+    total = 0.0
+    for c in x:
+        total += c * c
+    return total
+
+
+def _microseconds(run: Callable[[int], Any], seconds: float = 1.0) -> float:
+    """Per evaluation, over seeds 0, 1, ... for about that long. The best of three tries."""
+    best = math.inf
+    for _ in range(3):
+        start, seed, evaluations = time.perf_counter(), 0, 0
+        while time.perf_counter() - start < seconds:
+            evaluations += run(seed).nfev
+            seed += 1
+        elapsed = time.perf_counter() - start
+        best = min(best, elapsed / evaluations)
+        if elapsed > 30:  # long enough for the noise to have averaged out
+            break
+    return best * 1e6
+
+
+def _whole_runs(n: int) -> str:
+    box = [(-5.0, 10.0)] * n
+    ours = _microseconds(lambda seed: scga.scga(_sphere, box, seed=seed))
+    bounded = _microseconds(lambda seed: scga.minimize(_sphere, box, seed=seed))
+    theirs = _microseconds(
+        lambda seed: optimize.differential_evolution(
+            lambda x: _sphere(x.tolist()), box, rng=seed, maxiter=100, polish=False
+        )
+    )
+    return f"| {n} | {ours:.1f} | {theirs:.1f} | {ours / theirs:.2f} | {bounded:.1f} |"
+
+
+def _final_stage(n: int) -> str:
+    simplex = [[1.0 + (i == j) for i in range(n)] for j in range(n + 1)]
+
+    def time_of(search: Callable[..., scga.Result], iterations: int) -> float:
+        p = scga.Parameters(max_iterations=iterations)
+        return _microseconds(lambda _: search(_sphere, simplex, parameters=p))
+
+    def solve_instead(self: scga._SimplexGradient, simplex: Any, *_: Any) -> None:
+        self.solve(simplex)
+
+    plain, updated = time_of(scga.nelder_mead, 30 * n), time_of(scga.kelley_nelder_mead, 30 * n)
+    with mock.patch.object(scga._SimplexGradient, "update", solve_instead):
+        solved = time_of(scga.kelley_nelder_mead, 30 * n)
+    return f"| {n} | {plain:.0f} | {updated:.0f} | {solved:.0f} |"
+
+
+def main() -> None:
+    print("\n| n | scga, µs | differential_evolution, µs | Ratio | minimize, µs |")
+    print("|---|---|---|---|---|")
+    for n in (2, 10, 20):
+        print(_whole_runs(n), flush=True)
+    print("\n| n | No gradient, µs | Gradient updated, µs | Gradient solved afresh, µs |")
+    print("|---|---|---|---|")
+    for n in (10, 100):
+        print(_final_stage(n), flush=True)

@@ -1,0 +1,1133 @@
+"""The tests. Expected values come from the paper, or from arithmetic shown in the test."""
+
+import ast
+import csv
+import dataclasses
+import doctest
+import importlib.util
+import io
+import itertools
+import json
+import math
+import os
+import pickle
+import random
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import paper_tables
+import scga as s
+import testfunctions
+from scga import Evaluation, Generation, Parameters, kelley_nelder_mead, minimize, nelder_mead, scga
+from testfunctions import PROBLEMS, is_success
+
+ROOT = Path(__file__).resolve().parent
+sys.path[:0] = [str(ROOT / "conformance"), str(ROOT / "docs")]
+
+import branches  # noqa: E402
+import check  # noqa: E402
+import compare  # noqa: E402
+import faults  # noqa: E402
+import figures  # noqa: E402
+import generate  # noqa: E402
+import reference  # noqa: E402
+import significance  # noqa: E402
+import vector_format  # noqa: E402
+
+cases = pytest.mark.parametrize
+approx = pytest.approx
+NAN, INF = math.nan, math.inf
+P = Parameters()
+BOX = [(-1, 1), (-1, 1)]
+TRIANGLE = [[0.1, 0], [0.6, 0.05], [-0.2, 0.7]]
+
+
+def q(x):
+    return sum((c - 0.3) * (c - 0.3) for c in x)
+
+
+def never(x):
+    pytest.fail("func was called")
+
+
+def tape(*numbers):
+    return iter(numbers).__next__
+
+
+def simplex_of(points, values):
+    return [s._Vertex(list(x), f) for x, f in zip(points, values)]
+
+
+def population_of(n, best_values):
+    return [simplex_of([[0] * n] * (n + 1), [f + k for k in range(n + 1)]) for f in best_values]
+
+
+def evaluator(func):
+    return lambda x, step: s._Vertex(x, func(x))
+
+
+class Spy:
+    """A function that remembers its calls."""
+
+    def __init__(self, func):
+        self.func, self.points, self.values = func, [], []
+
+    def __call__(self, x):
+        self.points.append(list(x))
+        self.values.append(self.func(x))
+        return self.values[-1]
+
+    def confirms(self, result):
+        assert result.nfev == len(self.values)
+        assert all(math.isfinite(c) for x in self.points for c in x)
+        numbers = [f for f in self.values if not math.isnan(f)]
+        if numbers:
+            assert result.fun == min(numbers)
+            assert result.x == self.points[self.values.index(result.fun)]
+        else:
+            assert math.isnan(result.fun)
+
+
+def watch(func, region, seed=0, **settings):
+    events = []
+    result = scga(
+        func, region, seed=seed, parameters=Parameters(**settings), observer=events.append
+    )
+    evaluations = [e for e in events if isinstance(e, Evaluation)]
+    return result, evaluations, [e for e in events if isinstance(e, Generation)]
+
+
+# ==== §2.1 Nelder-Mead ================================================================
+
+# The centroid of A and B is (1, 1), which is (-3, -1) away from the worst vertex W.
+A, B, W = (0, 0), (2, 2), (4, 2)
+REFLECTED, EXPANDED, OUTSIDE, INSIDE = (-2, 0), (-5, -1), (-0.5, 0.5), (2.5, 1.5)
+HALF_B, HALF_W = (1, 1), (2, 1)
+
+
+@cases(
+    "tried, left",
+    [
+        ({REFLECTED: 15}, [A, REFLECTED, B]),
+        ({REFLECTED: 10}, [A, REFLECTED, B]),  # f_r = f_1
+        ({REFLECTED: 5, EXPANDED: 4}, [EXPANDED, A, B]),
+        ({REFLECTED: 5, EXPANDED: 5}, [REFLECTED, A, B]),  # f_e = f_r
+        ({REFLECTED: 5, EXPANDED: 7}, [REFLECTED, A, B]),
+        ({REFLECTED: 25, OUTSIDE: 15}, [A, OUTSIDE, B]),
+        ({REFLECTED: 20, OUTSIDE: 20}, [A, B, OUTSIDE]),  # f_r = f_n and f_oc = f_r
+        ({REFLECTED: 35, INSIDE: 5}, [INSIDE, A, B]),
+        ({REFLECTED: 30, INSIDE: 30}, [A, B, INSIDE]),  # f_r = f_n+1 = f_ic
+        ({REFLECTED: 25, OUTSIDE: 26, HALF_B: 40, HALF_W: 1}, [HALF_W, A, HALF_B]),
+        ({REFLECTED: 35, INSIDE: 31, HALF_B: 10, HALF_W: 10}, [A, HALF_B, HALF_W]),
+    ],
+)
+def test_nelder_mead_branches(tried, left):
+    spy = Spy(lambda x: tried[tuple(x)])
+    result, _ = s._nelder_mead_step(evaluator(spy), simplex_of([A, B, W], [10, 20, 30]), P)
+    assert [tuple(x) for x in spy.points] == list(tried)
+    assert [tuple(v.x) for v in result] == left
+
+
+@cases(
+    "values, points", [([-1, -2], [-4, -12]), ([0.5, 9, 9], [-4, -1, 6]), ([9, 9, 9], [-4, 2, 6])]
+)
+def test_nelder_mead_coefficients(values, points):
+    spy = Spy(lambda x: values[len(spy.values)])
+    p = Parameters(rho=0.5, chi=3, gamma=0.25, sigma=0.75)
+    s._nelder_mead_step(evaluator(spy), simplex_of([[0], [8]], [0, 1]), p)
+    assert spy.points == [[c] for c in points]
+
+
+def test_step_6_is_strict_and_follows_an_iteration():
+    # |x| from (0, 1): every iteration halves the worst vertex, in two evaluations.
+    result = nelder_mead(lambda x: abs(x[0]), [[0], [1]], parameters=Parameters(epsilon=1 / 8))
+    assert (result.nit, result.nfev, result.success) == (4, 2 + 4 * 2, True)
+    assert nelder_mead(lambda x: 0, TRIANGLE).nit == 1
+
+
+@cases("search", [nelder_mead, kelley_nelder_mead])
+def test_iteration_cap(search):
+    result = search(q, TRIANGLE, parameters=Parameters(max_iterations=3))
+    assert (result.nit, result.success) == (3, False)
+    assert "max_iterations" in result.message
+
+
+# ==== §3.1 and §4.1.1 The initial population ==========================================
+
+
+def test_full_grid():
+    _, _, generations = watch(sum, [(0, 40), (0, 80)], mu=3, neighbourhood=0, local_iterations=0)
+    expected = {((x, y), (x + 4, y), (x, y + 4)) for x in (10, 20, 30) for y in (20, 40, 60)}
+    assert set(generations[0].simplices) == expected
+
+
+def test_neighbourhood():
+    points = s._grid_points([(0, 30)], Parameters(neighbourhood=0.1), tape(0, 0.75))
+    assert points == [[10 - 1], [20 + 0.5]]
+
+
+@cases("n", [3, 10])
+def test_best_knots(n):
+    settings = {
+        "population_size": 3,
+        "neighbourhood": 0,
+        "local_iterations": 0,
+        "max_iterations": 1,
+    }
+
+    def binary(x):  # the knots are 1 and 2, so this numbers them from 0
+        return sum((c - 1) * 2**i for i, c in enumerate(x))
+
+    _, evaluations, generations = watch(binary, [(0, 3)] * n, max_generations=0, **settings)
+    assert sum(e.step == "4.1.1" for e in evaluations) == 2**n
+    assert [values[0] for values in generations[0].values] == [0, 1, 2]
+
+
+def test_spread_out_points():
+    region = [(0, 2**i) for i in range(11)]
+    _, evaluations, _ = watch(q, region, population_size=8, max_generations=0, max_iterations=1)
+    mains = [e.x for e in evaluations if e.step == "4.1.1"]
+    assert len(mains) == 8
+    for x, y in itertools.combinations(mains, 2):
+        assert all(0 <= c <= 2**i for i, c in enumerate(x))
+        assert max(abs(a - b) / 2**i for i, (a, b) in enumerate(zip(x, y))) >= 0.7
+
+
+def test_spread_out_points_end_when_there_is_no_room():
+    assert s._spread_points([(0, 2)] * 11, 3, 0.7, lambda: 0.5) == [[1.0] * 11] * 3
+
+
+def test_each_new_chromosome_gets_two_iterations():
+    _, evaluations, _ = watch(q, BOX, mu=3)
+    steps = [e.step for e in evaluations]
+    assert steps.count("3.1 step 3 / 2.1 step 2") == 2 * 9
+    children = steps.count("3.2.2 step 5 / 2.1 step 1") / 3
+    assert steps.count("3.2.2 step 5 / 2.1 step 2") == 2 * children > 0
+
+
+@cases("n", [1, 2, 4, 11])
+def test_equations_1_and_2_hold_and_the_best_is_never_lost(n):
+    _, _, generations = watch(reference.ripple, [(-4, 7)] * n, seed=n, max_iterations=1)
+    for g in generations:
+        assert all(list(values) == sorted(values) for values in g.values)
+        assert [v[0] for v in g.values] == sorted(v[0] for v in g.values)
+        assert [tuple(map(reference.ripple, simplex)) for simplex in g.simplices] == list(g.values)
+    bests = [g.values[0][0] for g in generations]
+    assert bests == sorted(bests, reverse=True)
+
+
+# ==== §3.2 The GA loop ================================================================
+
+
+def test_ranking_probabilities():
+    assert s._ranking_probabilities(5, P.eta_max) == approx([0.22, 0.21, 0.20, 0.19, 0.18])
+    assert s._ranking_probabilities(3, 2) == approx([2 / 3, 1 / 3, 0])
+    assert s._ranking_probabilities(1, 1.1) == [1]
+
+
+def test_roulette_wheel():
+    assert s._select(5, P, tape(0.219, 0.221, 0.5, 0.819, 0.821)) == [0, 1, 2, 3, 4]
+    assert [s._spin([0.5, 0.25], u) for u in (0, 0.5, 0.9)] == [0, 1, 1]
+
+
+@cases("duplicates, parents", [(False, [4, 1]), (True, [4, 1, 4])])
+def test_parents(duplicates, parents):
+    p = Parameters(duplicate_parents=duplicates)
+    assert s._choose_parents([4, 2, 1, 4], p, tape(0.1, 0.6, 0.59, 0)) == parents
+
+
+def test_mating_size():
+    assert [s._mating_size(3, 9, u) for u in (0, 0.33, 0.34, 0.67, 1 - 2**-53)] == [2, 2, 3, 4, 4]
+    assert s._mating_size(3, 3, 0.9) == 3
+
+
+def test_equations_3_and_4():
+    parents = [[[0, 0], [2, 0], [0, 2]], [[3, 4], [4, 4], [8, 8]]]  # d = 5
+    first, second = s._crossover(parents, [[0, 0], [0.5, -0.25]])
+    assert first == [[1.5, 2], [3, 2], [4, 5]]
+    assert second == [[x + 2.5, y - 1.25] for x, y in first]
+
+
+def test_r_is_shorter_than_1():
+    assert s._short_vector(2, tape(0.875, 0, 0.5)) == approx([0.3, -0.4])  # towards (3, -4)
+    draw = random.Random(0).random
+    assert all(math.hypot(*s._short_vector(n, draw)) < 1 for n in range(1, 101))
+
+
+@cases("stretch, vertex", [(0, [-2, 1.5]), (0.5, [-4, 2]), (1, [-6, 2.5])])
+def test_mutation(stretch, vertex):
+    # (4, 0) goes through (0, 1), with u = 0.5, 1 and 1.5.
+    assert s._mutate([[0, 0], [4, 0], [0, 2]], 0.5, stretch) == [[0, 0], vertex, [0, 2]]
+
+
+def test_only_children_below_p_m_mutate():
+    twins = [simplex_of([[0], [2]], [0, 2])] * 2  # d = 0, so each child is (0, 2)
+    draws = tape(0, 0, 0, 0, 0.1, 0.099, 0, 0.5)
+    children = s._mate(evaluator(sum), twins, Parameters(local_iterations=0), draws)
+    assert [[v.x for v in child] for child in children] == [[[0], [2]], [[2], [4]]]
+
+
+def test_survival():
+    old, children = population_of(2, [1, 3, 5]), population_of(2, [3, 0])
+    assert s._survivors(old, children) == [children[1], old[0], old[1]]
+
+
+@cases(
+    "n, settings, sizes",
+    [
+        (1, {"mu": 3}, [3] * 3 + [2] * 3 + [1] * 5),
+        (2, {"mu": 2}, [4] * 6 + [2] * 15),
+        (2, {"mu": 3}, [9] * 6 + [7] * 6 + [5] * 6 + [3] * 3),
+        (3, {"population_size": 8}, [8] * 9 + [5] * 22),
+        (11, {"population_size": 2}, [2] * 101),
+    ],
+)
+def test_reduction_schedule_and_generation_limit(n, settings, sizes):
+    result, _, generations = watch(q, [(-1, 1)] * n, epsilon=1e-300, max_iterations=1, **settings)
+    assert [len(g.simplices) for g in generations] == sizes
+    assert [g.number for g in generations] == list(range(result.nit + 1))
+
+
+def test_rule_1_includes_equality():
+    population = population_of(2, [0, 7])  # each spread is 2
+    assert s._terminated(population, 0, Parameters(epsilon=2))
+    assert not s._terminated(population, 0, Parameters(epsilon=1.99))
+
+
+# ==== §3.2.4 The final stage ==========================================================
+
+
+def test_final_stage_starts_small_from_the_best_point():
+    _, evaluations, generations = watch(q, [(0, 10), (0, 20)])
+    x, y = generations[-1].simplices[0][0]
+    assert [e.x for e in evaluations if e.step == "3.2.4"] == [(x + 0.1, y), (x, y + 0.1)]
+
+
+@cases("tau, theta, phi", [(3, 6, 400), (2, 6, 60), (1, 15, 10)])
+def test_mckinnon(tau, theta, phi):
+    def func(point):
+        x, y = point
+        return theta * (phi if x <= 0 else 1) * abs(x) ** tau + y + y * y
+
+    start = [(0, 0), (1, 1), ((1 + math.sqrt(33)) / 8, (1 - math.sqrt(33)) / 8)]
+    assert nelder_mead(func, start).fun == 0
+    assert kelley_nelder_mead(func, start).fun == approx(-0.25, abs=1e-6)
+
+
+def test_sufficient_decrease():
+    before = simplex_of([[0], [1]], [0, 10])  # alpha |g|^2 = 2, so the worst must fall by 4
+    assert s._sufficient_decrease(before, s._Vertex([], 5.9), 0.5, 2)
+    assert not s._sufficient_decrease(before, s._Vertex([], 6), 0.5, 2)
+
+
+def test_oriented_restart():
+    spy, old = Spy(sum), simplex_of([[0, 0, 0], [9, 0, 0], [0, 2, 0], [0, 0, 5]], range(4))
+    s._oriented_restart(evaluator(spy), old, [3, -3, 0])
+    assert spy.points == [[-1, 0, 0], [0, 1, 0], [0, 0, -1]]
+
+
+def test_kelley_mends_a_flat_simplex():
+    flat = [[0, 1], [1, 1], [2.5, 1]]
+    assert nelder_mead(q, flat).x[1] == 1
+    assert kelley_nelder_mead(q, flat).x == approx([0.3, 0.3], abs=1e-3)
+
+
+def exact_gradient(simplex):
+    """The direct solve, in rational arithmetic."""
+    first, *rest = ([*map(Fraction, v.x), Fraction(v.f)] for v in simplex)
+    rows = [[a - b for a, b in zip(row, first)] for row in rest]
+    for k in range(len(rows)):
+        rows[k:] = sorted(rows[k:], key=lambda row: row[k] == 0)
+        pivot = [c / rows[k][k] for c in rows[k]]
+        rows = [[a - row[k] * b for a, b in zip(row, pivot)] for row in rows]
+        rows[k] = pivot
+    return [float(row[-1]) for row in rows]
+
+
+@cases("name", ["R2", "R5", "Z10", "F2"])
+def test_updated_gradient_matches_the_direct_solve(name, monkeypatch):
+    update, calls, errors = s._SimplexGradient.update, itertools.count(), []
+
+    def checked(self, simplex, old, new):
+        update(self, simplex, old, new)
+        if next(calls) % (len(simplex) * len(simplex)) == 0:
+            g = exact_gradient(simplex)
+            errors.append(math.dist(g, self.g) / math.hypot(*g))
+
+    monkeypatch.setattr(s._SimplexGradient, "update", checked)
+    scga(PROBLEMS[name].func, PROBLEMS[name].region, seed=0)
+    assert len(errors) >= 3 and max(errors) < 1e-5
+
+
+def test_the_gradient_is_seldom_solved_afresh(monkeypatch):
+    inversions = Spy(s._invert)
+    monkeypatch.setattr(s, "_invert", inversions)
+    result = kelley_nelder_mead(q, [[i == j for i in range(10)] for j in range(11)])
+    assert 0 < len(inversions.values) < result.nit / 10
+
+
+# ==== The whole method ================================================================
+
+
+def test_the_papers_constants():
+    assert (P.rho, P.chi, P.gamma, P.sigma) == (1, 2, 0.5, 0.5)
+    assert (P.eta_max, P.p_c, P.p_m, P.epsilon) == (1.1, 0.6, 0.1, 1e-8)
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        P.mu = 3
+
+
+@cases(
+    "name, mu, rate, evaluations",
+    [("RC", 2, 100, 173), ("GP", 2, 100, 191), ("HM", 2, 100, 176), ("MZ", 2, 100, 179)]
+    + [("R2", 2, 100, 222), ("Z2", 2, 100, 170), ("ES", 3, 100, 715), ("B1", 3, 99, 460)]
+    + [("B2", 3, 99, 471), ("B3", 3, 100, 468)],
+)
+def test_table_1(name, mu, rate, evaluations):
+    problem, p = PROBLEMS[name], Parameters(mu=mu)
+    results = [scga(problem.func, problem.region, seed=seed, parameters=p) for seed in range(100)]
+    counts = [r.nfev for r in results if is_success(problem, r.fun)]
+    assert len(counts) >= rate - 5
+    assert sum(counts) / len(counts) <= 1.15 * evaluations
+
+
+@cases("name", ["R20", "Z20"])
+def test_twenty_variables_run_to_the_end(name):
+    assert scga(PROBLEMS[name].func, PROBLEMS[name].region, seed=0).success
+
+
+@cases("n", [1, 2, 3, 10, 11, 30])
+def test_defaults_solve_a_bowl(n):
+    assert scga(q, [(-1, 1)] * n, seed=n).x == approx([0.3] * n, abs=1e-2)
+
+
+def test_the_largest_size_runs():
+    short = Parameters(max_generations=2, max_iterations=50)
+    assert len(scga(q, [(-1, 1)] * 100, seed=0, parameters=short).x) == 100
+    assert minimize(q, [(-1, 1)] * 100, seed=0, max_evals=1000).nfev == 1000
+
+
+def test_the_region_is_no_constraint():
+    assert scga(q, [(2, 3), (2, 3)], seed=0).x == approx([0.3, 0.3], abs=1e-3)
+
+
+def test_the_observer_sees_everything_and_changes_nothing():
+    spy = Spy(q)
+    result, evaluations, _ = watch(spy, BOX)
+    assert result == scga(q, BOX, seed=0)
+    assert [(list(e.x), e.fun) for e in evaluations] == list(zip(spy.points, spy.values))
+
+
+def test_scga_py_keeps_to_its_arithmetic_and_imports():
+    nodes = list(ast.walk(ast.parse(faults.SOURCE)))
+    names = {node.id for node in nodes if isinstance(node, ast.Name)}
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    used = {a.attr for a in attributes if getattr(a.value, "id", "") in ("math", "random")}
+    imports = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    imports |= {node.names[0].name for node in nodes if isinstance(node, ast.Import)}
+    assert not names & {"sum", "pow"} and not any(isinstance(node, ast.Pow) for node in nodes)
+    assert used == {"sqrt", "inf", "nan", "isnan", "Random"}
+    assert imports == {"math", "random", "collections.abc", "dataclasses", "typing"}
+
+
+# ==== Hard inputs, for every entry point ==============================================
+
+ENTRIES = {
+    "scga": lambda func: scga(func, BOX, seed=0),
+    "nelder_mead": lambda func: nelder_mead(func, TRIANGLE),
+    "kelley": lambda func: kelley_nelder_mead(func, TRIANGLE),
+    "minimize": lambda func: minimize(func, BOX, seed=0),
+}
+every_entry = cases("solve", ENTRIES.values(), ids=ENTRIES)
+
+
+class Array:
+    """Stands in for a NumPy array or scalar."""
+
+    def __init__(self, content):
+        self.content = content
+
+    def tolist(self):
+        return self.content
+
+    def __iter__(self):
+        return map(Array, self.content)
+
+
+@every_entry
+@cases("value", [NAN, INF])
+def test_no_finite_value(solve, value):
+    spy = Spy(lambda x: value)
+    result = solve(spy)
+    spy.confirms(result)
+    assert not result.success and result.nfev <= 500 and "no finite value" in result.message
+
+
+@every_entry
+@cases("bad", [NAN, INF])
+def test_nan_ranks_last(solve, bad):
+    spy = Spy(lambda x: bad if x[0] < 0 else q(x))
+    result = solve(spy)
+    spy.confirms(result)
+    assert result.success and result.x == approx([0.3, 0.3], abs=1e-3)
+
+
+@every_entry
+@cases(
+    "func",
+    [
+        lambda x: 7,
+        lambda x: math.floor(9 * q(x)),
+        lambda x: x[0] + x[1],
+        lambda x: -q(x),
+        lambda x: -INF if x[0] > 0.2 else -x[0],
+        lambda x: 1e300 * q(x),
+        lambda x: 1e-300 * q(x),
+        lambda x: math.copysign(1.7e308, x[0]),
+        lambda x: random.Random(repr(x)).random(),
+    ],
+)
+def test_awkward_functions_end(solve, func):
+    spy = Spy(func)
+    spy.confirms(solve(spy))
+
+
+@cases("name", ["scga", "nelder_mead", "kelley"])
+def test_unbounded_is_no_success(name):
+    result = ENTRIES[name](lambda x: -q(x))
+    assert not result.success and "unbounded" in result.message
+
+
+@every_entry
+def test_func_may_overwrite_or_keep_its_list(solve):
+    kept = []
+
+    def vandal(x):
+        value = q(x)
+        kept.append(x)
+        for old in kept[-3:]:
+            old[:] = [NAN]
+        return value
+
+    assert solve(vandal) == solve(q)
+
+
+@every_entry
+@cases("wrap", [Fraction, Array, lambda f: Array([f]), lambda f: Array([[f]])])
+def test_other_kinds_of_number(solve, wrap):
+    result = solve(lambda x: wrap(q(x)))
+    assert result == solve(q) and type(result.fun) is float
+    assert type(solve(lambda x: 3).fun) is float
+
+
+@every_entry
+@cases("value", [None, "1.5", b"1", 1j, [1.0, 2.0], (), Array([1.0, 2.0]), Array(1 + 0j)])
+def test_a_value_that_is_no_number(solve, value):
+    with pytest.raises(TypeError, match=re.escape(repr(value))):
+        solve(lambda x: value)
+
+
+@every_entry
+@cases("kind", [ZeroDivisionError, StopIteration, KeyboardInterrupt, TypeError])
+@cases("calls", [0, 30])
+def test_an_exception_passes_unchanged(solve, kind, calls):
+    error, count = kind("mine"), itertools.count()
+
+    def func(x):
+        if next(count) == calls:
+            raise error
+        return q(x)
+
+    with pytest.raises(kind) as caught:
+        solve(func)
+    assert caught.value is error
+
+
+@cases("search", [scga, minimize])
+def test_seeds(search):
+    state = random.getstate()
+    assert search(q, BOX, seed=0) == search(q, BOX, seed=0) == search(q, BOX, seed=random.Random(0))
+    assert search(q, BOX, seed=0) != search(q, BOX, seed=1)
+    first, second = Spy(q), Spy(q)
+    search(first, BOX), search(second, BOX)
+    assert first.points != second.points and random.getstate() == state
+    with pytest.raises(TypeError, match="seed"):
+        search(never, BOX, seed="0")
+    with pytest.raises(ValueError, match="seed"):
+        search(never, BOX, seed=SimpleNamespace(random=lambda: 1.0))
+
+
+def test_one_variable():
+    local = [search(q, [[0], [0.77]]) for search in (nelder_mead, kelley_nelder_mead)]
+    for result in (*local, scga(q, [(-1, 1)], seed=0), minimize(q, [(-1, 1)], seed=0)):
+        assert result.x == approx([0.3], abs=1e-3)
+
+
+@cases("search, name", [(scga, "region"), (minimize, "bounds")])
+@cases(
+    "ranges",
+    [[], [(1, 0)], [(0, NAN)], [(-INF, 0)], [(0, 1), (0,)], [(0, 1, 2)], (0, 1), None, [("0", "1")]]
+    + [[(None, 1)], [(0, 1)] * 101, itertools.repeat((0, 1)), [(0, 10**400)]],
+)
+def test_bad_ranges(search, name, ranges):
+    with pytest.raises((TypeError, ValueError), match=name):
+        search(never, ranges)
+
+
+@cases("search", [nelder_mead, kelley_nelder_mead])
+@cases(
+    "simplex",
+    [[], [[]], [[0]], [[0, 0], [1, 1]], [[0], [1, 2]], [[0], [NAN]], [0, 1], [[0] * 101] * 102],
+)
+def test_bad_simplex(search, simplex):
+    with pytest.raises((TypeError, ValueError), match="simplex"):
+        search(never, simplex)
+
+
+@cases(
+    "name, value",
+    [("mu", 1), ("mu", 2.5), ("mu", None), ("population_size", 1), ("population_size", 1001)]
+    + [("neighbourhood", -0.1), ("edge", 0), ("h", 1), ("eta_max", 2.1), ("eta_max", 0.9)]
+    + [("p_c", 1.1), ("p_m", NAN), ("p_m", "0.1"), ("duplicate_parents", "no"), ("epsilon", 0)]
+    + [("local_iterations", -1), ("max_generations", True), ("final_edge", INF), ("rho", 0)]
+    + [("max_iterations", 0), ("chi", 1), ("gamma", 1), ("sigma", 0)],
+)
+def test_bad_parameter(name, value):
+    with pytest.raises((TypeError, ValueError), match=f"^{name} "):
+        Parameters(**{name: value})
+
+
+@cases(
+    "name, region, options",
+    [
+        ("mu", [(0, 1)] * 10, {"parameters": Parameters(mu=4)}),
+        ("mu", BOX, {"parameters": Parameters(mu=32)}),
+        ("population_size", [(0, 1)] * 3, {"parameters": Parameters(population_size=9)}),
+        ("region", [(0, 1), (1, 1)], {}),
+        ("region", [(0, 1e200)], {}),
+        ("parameters", BOX, {"parameters": {"mu": 3}}),
+        ("observer", BOX, {"observer": []}),
+    ],
+)
+def test_scga_refuses(name, region, options):
+    with pytest.raises((TypeError, ValueError), match=name):
+        scga(never, region, **options)
+
+
+@every_entry
+def test_func_must_be_callable(solve):
+    with pytest.raises(TypeError, match="func"):
+        solve(None)
+
+
+# ==== minimize ========================================================================
+
+
+@cases("n", [2, 5, 10])
+def test_minimum_on_a_face_or_in_a_corner(n):
+    assert minimize(q, [(0.5, 2)] + [(-1, 1)] * (n - 1), seed=n).fun == approx(0.04, abs=1e-9)
+    assert minimize(q, [(-2, 0.1)] * n, seed=n).fun == approx(0.04 * n, abs=1e-9)
+
+
+@cases("x0", [None, [0.2999, 1], [1, -1]])
+def test_minimum_just_inside_a_bound(x0):
+    result = minimize(q, [(0.2999, 1), (-1, 1)], x0=x0, seed=0, max_evals=400)
+    assert result.x == approx([0.3, 0.3], abs=1e-7)
+
+
+@cases("centre", [0.013, 0.37, 0.994])
+def test_x0_comes_first_and_is_polished(centre):
+    spy = Spy(lambda x: min(1, 1e8 * ((x[0] - centre) ** 2 + (x[1] - centre) ** 2)))  # a needle
+    x0 = [centre + 3e-5, centre]
+    result = minimize(spy, [(0, 1)] * 2, x0=x0, seed=0, max_evals=300)
+    assert spy.points[0] == x0 and result.fun < 1e-6
+
+
+def test_fixed_variables():
+    spy = Spy(q)
+    result = minimize(spy, [(-1, 1), (0.1, 0.1), (-1, 1)], seed=0)
+    assert {x[1] for x in spy.points} == {0.1} and result.x == approx([0.3, 0.1, 0.3])
+    result = minimize(q, [(0.1, 0.1)] * 2)
+    assert (result.x, result.nfev, result.success) == ([0.1, 0.1], 1, True)
+
+
+def test_widths_of_many_magnitudes():
+    widths = [1e-9, 1, 1e12]
+    result = minimize(
+        lambda x: q(c / w for c, w in zip(x, widths)), [(-w, w) for w in widths], seed=0
+    )
+    assert result.x == approx([0.3 * w for w in widths], rel=1e-8, abs=0)
+
+
+@cases("scale", [1e-12, 1e12])
+def test_scale_of_f(scale):
+    assert minimize(lambda x: scale * q(x), BOX, seed=0).x == approx([0.3, 0.3], abs=1e-8)
+
+
+def test_a_power_of_two_times_f_gives_the_same_run():
+    plain, scaled = Spy(reference.ripple), Spy(lambda x: 2.0**-60 * reference.ripple(x))
+    minimize(plain, [(-4, 7)] * 3, seed=0), minimize(scaled, [(-4, 7)] * 3, seed=0)
+    assert plain.points == scaled.points
+
+
+def test_every_small_budget_is_kept():
+    for budget in range(1, 130):
+        spy = Spy(q)
+        result = minimize(spy, BOX, seed=budget, max_evals=budget)
+        spy.confirms(result)
+        assert result.nfev == budget
+
+
+@cases("n, budget, error", [(2, 100, 1e-7), (5, 500, 1e-8), (10, 1000, 1e-5)])
+def test_a_small_budget_ends_polished(n, budget, error):
+    assert all(minimize(q, [(-1, 1)] * n, seed=k, max_evals=budget).fun < error for k in range(5))
+
+
+@cases("name", ["SH", "F1", "F5", "S10"])
+def test_restarts_find_the_global_minimum(name):
+    problem = PROBLEMS[name]
+    bounds, target = [(1.2 * a, 1.05 * b) for a, b in problem.region], problem.minimum + 1e-4
+    results = [minimize(problem.func, bounds, seed=k, target=target) for k in range(10)]
+    assert sum(r.success for r in results) >= 8
+
+
+def test_budget_target_and_success():
+    result = minimize(q, [(-1, 1)] * 3, seed=0)
+    assert (result.nfev, result.success) == (6000, True) and result.nit > 1
+    assert not minimize(q, BOX, seed=0, max_evals=20).success
+    assert not minimize(q, BOX, seed=0, target=-1).success
+    assert minimize(lambda x: 2, BOX, target=2).nfev == 1
+    spy = Spy(q)
+    assert minimize(spy, BOX, seed=0, target=1e-3).success
+    assert spy.values[-1] <= 1e-3 < min(spy.values[:-1])
+
+
+def test_args():
+    result = minimize(lambda x, a, b: abs(x[0] - a) + b, [(0, 5)], args=(2, 1), seed=0)
+    assert (result.x[0], result.fun) == approx((2, 1))
+
+
+@cases("bounds", [Array([[-1, 1], [-1, 1]]), SimpleNamespace(lb=Array([-1, -1]), ub=Array([1, 1]))])
+def test_other_kinds_of_bounds(bounds):
+    assert minimize(q, bounds, seed=0) == minimize(q, BOX, seed=0)
+
+
+@cases("stop", [lambda: "yes", iter([]).__next__])
+def test_callback_stops_at_once(stop):
+    spy, seen = Spy(q), []
+
+    def callback(result):
+        spy.confirms(result)
+        seen.append(result.nfev)
+        result.x.clear()  # it is the callback's own copy
+        return result.nfev == 37 and stop()
+
+    result = minimize(spy, BOX, seed=0, callback=callback)
+    spy.confirms(result)
+    assert seen == list(range(1, 38)) and not result.success and "callback" in result.message
+
+
+@cases(
+    "name, value",
+    [("x0", [0]), ("x0", [0, 2]), ("x0", [0, NAN]), ("x0", 0), ("max_evals", 0), ("max_evals", 2.5)]
+    + [("max_evals", INF), ("target", NAN), ("target", "low"), ("callback", 1), ("args", 1)],
+)
+def test_minimize_refuses(name, value):
+    with pytest.raises((TypeError, ValueError), match=name):
+        minimize(never, BOX, **{name: value})
+
+
+def solve_with(seed):
+    return minimize(q, BOX, seed=seed, max_evals=200)
+
+
+def test_a_process_pool_gives_the_same_results():
+    with ProcessPoolExecutor(2) as executor:
+        assert list(executor.map(solve_with, range(4))) == [solve_with(k) for k in range(4)]
+    assert pickle.loads(pickle.dumps(P)) == P
+
+
+@cases("seed", range(150))
+def test_fuzz(seed):
+    rng = random.Random(seed)
+    bounds = []
+    for _ in range(rng.choice([1, 2, 3, 6, 12])):
+        low = rng.choice([0, 0.1, -1, 1e15, -1e-300, rng.uniform(-9, 9)])
+        pairs = [(low, low), (low, math.nextafter(low, INF)), (-1.7e308, 1.7e308)]
+        bounds.append(rng.choice(pairs + [(low, low + 10 ** rng.uniform(-12, 12))] * 5))
+    shape = rng.choice([q, sum, lambda x: 1.0, lambda x: rng.random(), lambda x: x[0] // 1])
+    fault, chance = rng.choice([NAN, INF, -INF, 1e308, -1e308]), rng.choice([0, 0, 0.01, 0.5, 1])
+    spy = Spy(lambda x: fault if rng.random() < chance else shape(x))
+    budget, x0 = round(10 ** rng.uniform(0, 3)), rng.choice([None, [rng.choice(b) for b in bounds]])
+    result = minimize(spy, bounds, x0=x0, seed=seed, max_evals=budget)
+    spy.confirms(result)
+    assert result.nfev <= budget and (math.isfinite(result.fun) or not result.success)
+    assert all(low <= c <= high for x in spy.points for c, (low, high) in zip(x, bounds))
+
+
+# ==== The test functions ==============================================================
+
+
+def test_problem_names():
+    names = "RC ES GP HM SH MZ B1 B2 B3 R2 Z2 DJ H3 S5 S7 S10 R5 Z5 H6 GR R10 Z10 R20 Z20 F1 F2 F5"
+    assert list(PROBLEMS) == names.split()
+    assert len(set(PROBLEMS["SH"].minimisers)) == 18
+
+
+@cases("name", PROBLEMS)
+def test_minimisers(name):
+    problem, rng = PROBLEMS[name], random.Random(0)
+    for x in problem.minimisers:
+        assert is_success(problem, problem.func(x))
+        assert all(low <= c <= high for c, (low, high) in zip(x, problem.region))
+    for _ in range(200):
+        assert problem.func([rng.uniform(*side) for side in problem.region]) > problem.minimum
+
+
+@cases(
+    "name, error",
+    [("RC", 3.62e-7), ("SH", 8.83e-6), ("MZ", 3.40e-6), ("H3", 2.14e-6), ("S5", 3.28e-7)]
+    + [("S7", 4.06e-5), ("S10", 9.81e-6), ("H6", 2.00e-6), ("F5", 1.6e-7)],
+)
+def test_the_published_error_is_the_rounding_of_the_minimum(name, error):
+    """This checks each function's coefficients against the authors' own."""
+    problem, x = PROBLEMS[name], PROBLEMS[name].minimisers[0]
+    start = [[c + 1e-3 * (i == j) for i, c in enumerate(x)] for j in range(len(x) + 1)]
+    result = nelder_mead(problem.func, start, parameters=Parameters(epsilon=1e-13))
+    assert abs(result.fun - problem.minimum) == approx(error, rel=0.03)
+
+
+@cases(
+    "name, x, value",
+    [
+        ("ES", [math.pi, 0], math.exp(-(math.pi**2))),
+        ("GP", [1, 1], (1 + 9 * 3) * (30 + 1 * 37)),
+        ("HM", [1, 2], 1.0316285 + 4 - 2.1 + 1 / 3 + 2 - 16 + 64),
+        ("B1", [1 / 3, 1 / 4], 1 / 9 + 1 / 8 + 0.3 + 0.4 + 0.7),
+        ("B2", [1 / 3, 1 / 2], 1 / 9 + 1 / 2 + 0.3 + 0.3),
+        ("B3", [1 / 6, 1 / 8], 1 / 36 + 1 / 32 + 0.3 + 0.3),
+        ("DJ", [1, 2, 3], 14),
+        ("GR", [0, 0, 0, 2 * math.pi, 0, 0], math.pi**2 / 1000 + 2),
+        ("R5", [2, 1, 1, 1, 3], 900 + 1 + 400),
+        ("Z2", [2, 1], 5 + 4 + 16),
+        ("F1", [math.pi / 18, 0], (math.pi / 18) ** 2),
+        ("F2", [0.2, 0.8, 0.45] + [0.4] * 7, 0.05 + 0.15 + 0.05),
+        ("F5", [-16, -32], 1 / (0.002 + 1 / 2)),
+    ],
+)
+def test_values_away_from_the_minimum(name, x, value):
+    assert PROBLEMS[name].func(x) == approx(value, rel=1e-5)
+
+
+def test_condition_5():
+    for name, margin in (("R10", 1e-6), ("R20", 1e-4), ("ES", 1e-4 + 1e-6)):
+        problem = PROBLEMS[name]
+        verdicts = [
+            is_success(problem, problem.minimum + k * margin) for k in (0.999, 1.001, -1.001, NAN)
+        ]
+        assert verdicts == [True, False, False, False]
+
+
+# ==== paper_tables.py =================================================================
+
+
+def tables(capsys, arguments):
+    assert paper_tables.main(arguments.split()) == 0
+    return capsys.readouterr().out
+
+
+def test_rows_come_from_real_runs(capsys):
+    report = json.loads(
+        tables(capsys, "--table control --table 1 --functions gp --seed 40 --format json")
+    )
+    problem = PROBLEMS["GP"]
+    results = [scga(problem.func, problem.region, seed=seed) for seed in range(40, 140)]
+    wins = [r.nfev for r in results if is_success(problem, r.fun)]
+    (row,), (control,) = (report["tables"][key]["rows"] for key in ("1", "control"))
+    assert row["rate"] == len(wins) < 100 and row["evals"] == approx(sum(wins) / len(wins))
+    assert row["per_success"] == approx(sum(r.nfev for r in results) / len(wins))
+    assert (row["mu"], row["M"], row["paper_evals"]) == (2, 4, 191)
+    assert control["evals"] != row["evals"]
+
+
+@cases("style", ["text", "markdown", "csv", "json"])
+def test_output_depends_on_the_seed_and_not_on_jobs(capsys, style):
+    run = partial(tables, capsys)
+    common = f"--functions RC,F1,F5 --trials 3 --format {style}"
+    assert run(f"{common} --jobs 1") == run(f"{common} --jobs 2") != run(f"{common} --seed 9")
+
+
+def test_every_table_prints(capsys):
+    text = tables(capsys, "--functions RC,F1,F2,F5 --trials 1 --format csv")
+    rows = list(csv.DictReader(io.StringIO(text)))
+    assert {row["table"] for row in rows} == {"1", "2", "3", "4", "f2", "control", "readings"}
+
+
+def test_intervals():
+    # Wilson's limit for n of n is n / (n + z^2); for 1 and 3, the standard error is 1.
+    assert paper_tables._rate_interval(100, 100) == approx((100 / 1.038415, 100), rel=1e-5)
+    assert paper_tables._rate_interval(50, 100) == approx((40.38, 59.62), abs=0.01)
+    assert paper_tables._mean_interval([1, 3]) == approx((2 - 12.706, 2 + 12.706))
+    assert paper_tables._mean_interval([-1, 1] * 50)[1] == approx(1.984 / math.sqrt(99), rel=1e-3)
+
+
+@cases(
+    "wins, evaluations, verdict",
+    [(95, 170, "as published"), (94, 100, "short"), (100, 195, "as published"), (100, 196, "short")]
+    + [(100, 145, "as published"), (100, 144, "better"), (0, 170, "short")],
+)
+def test_verdicts(wins, evaluations, verdict):
+    trials = [paper_tables._Trial(k < wins, evaluations, 0) for k in range(100)]
+    assert paper_tables._measure(paper_tables._Experiment("Z2"), trials)["verdict"] == verdict
+
+
+@cases("first_knot, ticks", [(0, [-10, 0, 10]), (0.5, [-20 / 3, 0, 20 / 3])])
+def test_the_other_grids(first_knot, ticks):
+    region, p = paper_tables._setting(paper_tables._Experiment("B1", first_knot=first_knot), 0)
+    assert [knot[1] for knot in s._knots(region, 3)[:3]] == approx(ticks)
+    assert s._edge_length(region, p) == approx(2)
+
+
+@cases(
+    "arguments, words",
+    [("--functions RC,XX", "RC, ES"), ("--table 9", "control"), ("--trials 0", "--trials")]
+    + [("--table 3 --functions RC", "F1")],
+)
+def test_bad_flags(capsys, arguments, words):
+    with pytest.raises(SystemExit, match="2"):
+        paper_tables.main(arguments.split())
+    assert words in capsys.readouterr().err.splitlines()[-1]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT to a process group")
+def test_ctrl_c_keeps_the_finished_rows():
+    command = [sys.executable, str(ROOT / "paper_tables.py"), "--table=1", "--functions=RC,R20"]
+    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's & ignores it
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, start_new_session=True, preexec_fn=restore, **pipes) as process:
+        next(line for line in process.stderr if "RC: 100/100" in line)
+        os.killpg(process.pid, signal.SIGINT)
+        out, err = process.communicate(timeout=60)
+    assert process.returncode == 130 and " RC " in out and "R20" not in out
+    assert "Traceback" not in err
+
+
+# ==== The conformance kit =============================================================
+
+VECTORS = vector_format.read(vector_format.FOLDER)
+EXACT = [vector for vector in VECTORS if vector.level < 3]
+NAMED = {vector.name: vector for vector in VECTORS}
+REFERENCE = [sys.executable, str(ROOT / "conformance" / "reference.py")]
+
+
+def first_mismatch():
+    for vector in EXACT:
+        lines = []
+        try:
+            reference.respond(vector.request(), partial(generate.collect, lines))
+        except StopIteration:
+            pass  # a wrong variant can use up a tape
+        mismatch = compare.first_mismatch(vector, lines)
+        if mismatch:
+            return mismatch
+    return None
+
+
+def test_the_reference_passes_levels_1_and_2():
+    assert first_mismatch() is None
+
+
+def test_the_vectors_pass_with_the_gradient_solved_afresh(monkeypatch):
+    monkeypatch.setattr(s._SimplexGradient, "update", lambda self, simplex, *_: self.solve(simplex))
+    assert first_mismatch() is None
+
+
+@cases("name", faults.FAULTS)
+def test_each_wrong_variant_is_caught_at_its_step(name):
+    with faults.replaced(faults.FAULTS[name].source()):
+        assert first_mismatch().step == faults.FAULTS[name].step
+
+
+def test_the_committed_vectors_are_current():
+    for name, vectors in (("operators", generate.operators()), ("runs", generate.runs())):
+        path = vector_format.FOLDER / f"{name}.txt"
+        assert vector_format.write(list(vectors)).splitlines() == path.read_text().splitlines()
+    for vector in generate.samples(size=25):  # .ci/run regenerates these in full
+        committed = NAMED[vector.name]
+        assert vector.inputs == committed.inputs
+        assert [e.numbers for e in vector.expected] == [e.numbers[:25] for e in committed.expected]
+
+
+def test_level_2_reaches_every_branch():
+    assert branches.missed([vector for vector in VECTORS if vector.level == 2])[0] == []
+    assert any("_oriented_restart" in gap for gap in branches.missed([NAMED["grid"]])[0])
+
+
+def test_statistical_tests():
+    # Of the 70 ways to pick 4 of 8, 1 + 16 + 16 + 1 are as lopsided as 3 against 1.
+    assert significance.fisher(3, 4, 1, 4) == approx(34 / 70)
+    # U = 0, with mean 4.5 and variance 9 * 7 / 12.
+    assert significance.mann_whitney([1, 2, 3], [4, 5, 6]) == approx(
+        math.erfc(4.5 / math.sqrt(10.5))
+    )
+    assert significance.mann_whitney([1, 1], [1, 1]) == 1
+
+
+def test_level_3():
+    vector = NAMED["trials-ripple-2"]
+    answer = generate.answer(vector.request())
+    assert significance.differences(vector, answer) == []
+    unsolved = [line._replace(numbers=[1.0, line.numbers[1]]) for line in answer]
+    assert "success rate" in significance.differences(vector, unsolved)[0]
+    assert "stopped early" in significance.differences(vector, answer[:-1])[0]
+    with faults.replaced(faults.FAULTS["duplicate parents"].source()):
+        found = significance.differences(vector, generate.answer(vector.request()))
+    assert "evaluation counts" in found[-1]
+
+
+def test_check_passes_the_reference(capsys):
+    assert check.main(["--op", "mutate", "--op", "terminate", *REFERENCE]) == 0
+    assert check.main(["--vector", "nan", "--vector", "trials-valley-2", *REFERENCE]) == 0
+    assert "2 vectors passed, 0 failed" in capsys.readouterr().out
+
+
+def test_a_mismatch_names_the_generation_the_step_and_the_values():
+    vector = NAMED["grid-ripple"]
+    index = [i for i, e in enumerate(vector.expected) if e.keyword == "population"][6]
+    answer = [*vector.expected[:index], vector_format.Line("population", [42.0])]
+    report = "\n".join(compare.first_mismatch(vector, answer).report)
+    assert "generation 6, section 3.2.2 step 6 and 3.2.3" in report
+    assert f"expected: {vector.expected[index]}" in report and "actual:   population 42" in report
+
+
+RIGHT = "eval 4 -4\npoints 0 0 4 -4 4 0\nf 1 1.5 2\n"  # the answer to the vector "reflect"
+
+
+def check_script(script, *options):
+    return check.main(["--vector", "reflect", *options, sys.executable, "-c", script])
+
+
+def printing(data):
+    return f"import sys; sys.stdout.buffer.write({data!r})"
+
+
+@cases(
+    "data",
+    [
+        RIGHT.replace("\n", "\r\n").encode("utf-8-sig"),
+        RIGHT.encode("utf-16"),
+        RIGHT.encode("utf-32"),
+        b"# note\n\n eval\t+4.000 -0x1p2\npoints -0 0e0 4. -4 .4E1 0\nf 1 15D-1 2",
+    ],
+)
+def test_other_spellings_read_the_same(data):
+    assert check_script(printing(data)) == 0
+
+
+@cases(
+    "script, words",
+    [
+        ("raise SystemExit(3)", "crashed, with exit status 3"),
+        (f"print({RIGHT!r}); 1 / 0", "ZeroDivisionError"),
+        ("import time; time.sleep(60)", "hung"),
+        ("while True: print('#' * 99999)", "without end"),
+        ("print('hello')", "unreadable"),
+        (printing(b"\xff\x00\xfe"), "unreadable"),
+        (f"print({RIGHT.replace('.', ',')!r})", "decimal point"),
+        ("", "stopped early"),
+        ("print('eval 4 -4')", "stopped early"),
+        (f"print({RIGHT!r} + 'f 1')", "went on after"),
+        (f"print({RIGHT.replace('1.5', 'nan')!r})", "number 2 is nan"),
+    ],
+)
+def test_a_misbehaving_port_fails(capsys, script, words):
+    assert check_script(script, "--timeout", "0.5" if "sleep" in script else "60") == 1
+    assert words in capsys.readouterr().out
+
+
+def test_tolerance():
+    script = printing(RIGHT.replace("eval 4", "eval 4.000000001").encode())
+    assert [check_script(script, "--tolerance", t) for t in ("0", "1e-10", "1e-9")] == [1, 1, 0]
+    assert compare.first_mismatch(NAMED["converged"], [vector_format.Line("stop", [0.0])], 10)
+
+
+@cases(
+    "arguments",
+    [[], ["no-such-command"], ["--op", "nothing", "x"], ["--level", "3", "--op", "select", "x"]]
+    + [["--tolerance", "nan", "x"], ["--vectors", "no-such-file", "x"]],
+)
+def test_checking_nothing_is_an_error(arguments):
+    with pytest.raises(SystemExit, match="2"):
+        check.main(arguments)
+
+
+def test_format_1_stays_readable(tmp_path):
+    """Users keep files like this one, so this text must never need to change."""
+    path = tmp_path / "kept.txt"
+    text = "scga-vectors 1\n# note\n\nvector kept\nlevel 1\norigin derived\nabout ties\nop order\n"
+    text += (
+        "> n 1\n> points 0.1 7\n> f nan 2\n< points 7 0.1 @ 2.1 step 1\n< f 2 inf @ 2.1 step 1\n"
+    )
+    path.write_text(text)
+    assert check.main(["--vectors", str(path), *REFERENCE]) == 0
+    for damaged, words in (
+        (text.replace("s 1", "s 2"), "scga-vectors 1"),
+        (text + "< f x", "line 14"),
+    ):
+        path.write_text(damaged)
+        with pytest.raises(ValueError, match=words):
+            vector_format.read(path)
+
+
+# ==== The documentation ===============================================================
+
+PAGES = {
+    p.name: p.read_text(encoding="utf-8") for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+}
+EXAMPLES = [
+    pytest.param(code, output, id=name)
+    for name, text in sorted(PAGES.items())
+    for code, output in re.findall(r"```python\n(.*?)```\s+```text\n(.*?)```", text, re.DOTALL)
+]
+
+
+@cases("module", [s, testfunctions])
+def test_docstring_examples(module):
+    outcome = doctest.testmod(module)
+    assert outcome.attempted > 0 and outcome.failed == 0
+
+
+@cases("code, output", EXAMPLES)
+def test_documented_example_runs_beside_a_lone_copy(code, output, tmp_path):
+    packages = re.findall(r"^(?:import|from) (numpy|scipy)", code, re.MULTILINE)
+    if not all(map(importlib.util.find_spec, packages)):
+        pytest.skip(f"this example needs {packages[0]}")
+    shutil.copy(ROOT / "scga.py", tmp_path)
+    (tmp_path / "example.py").write_text(code)
+    command = [sys.executable, "-E", *([] if packages else ["-S"]), "example.py"]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True) == output
+
+
+def test_the_docs_and_the_code_agree():
+    assert len(EXAMPLES) == sum(text.count("```python") for text in PAGES.values())
+    for name in re.findall(r"`(_\w+)`", PAGES["paper.md"]):
+        assert hasattr(s, name)
+    for name in [*s.__all__, *(field.name for field in dataclasses.fields(Parameters))]:
+        assert f"`{name}" in PAGES["api.md"]
+    for op in {vector.op for vector in VECTORS}:
+        assert f"`{op}`" in PAGES["oracle.md"]
+
+
+@cases("name", ["moves", "crossover", "mutation", "initial", "population"])
+def test_the_figures_are_current(name):
+    committed = (ROOT / "docs" / "figures" / f"{name}.svg").read_text(encoding="utf-8")
+    assert getattr(figures, name)() == committed
