@@ -104,6 +104,8 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         return 0
     if not command:
         parser.error("give the command that starts the port")
+    if {"--level", "--op", "--vector", "--tolerance", "--timeout", "--keep-going"} & set(command):
+        print("Note: options that follow COMMAND go to the port.", file=sys.stderr)
     try:
         return _check(vectors, command, options)
     except OSError as error:

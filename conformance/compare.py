@@ -9,7 +9,10 @@ from vector_format import Line, Vector, spell
 
 # These lines hold counts, positions or verdicts, to which no tolerance applies.
 WHOLE_NUMBERS = {"counts", "keep", "n_c", "parents", "pass", "pool", "size", "stop"}
-_CHILD_VERTEX = "3.2.2 step 5 / 2.1 step 1"
+_LAST_DIGITS = (
+    "only the last digits differ, so print 17 of them, turn off fused multiply-add"
+    " and check the order of operations, or give a --tolerance"
+)
 
 
 class Mismatch(NamedTuple):
@@ -27,7 +30,9 @@ def _difference(expected: Line, actual: Line, tolerance: float) -> Optional[str]
     for place, (e, a) in enumerate(zip(expected.numbers, actual.numbers), 1):
         close = math.isfinite(e) and abs(a - e) <= allowed * max(1.0, abs(e))
         if not (a == e or close or (math.isnan(a) and math.isnan(e))):
-            return f"number {place} is {spell(a)}, not {spell(e)} (off by {abs(a - e):.2g})"
+            which = f"number {place}" if len(actual.numbers) > 1 else actual.keyword
+            slight = "; " + _LAST_DIGITS if math.isclose(a, e, rel_tol=1e-12, abs_tol=1e-15) else ""
+            return f"{which} is {spell(a)}, not {spell(e)}{slight}"
     return None
 
 
@@ -38,11 +43,21 @@ def _place(vector: Vector, index: int) -> str:
     if vector.op == "scga":
         generation = before.count("population")
         over = all(e.keyword != "population" for e in vector.expected[index:])
-        parts.append(f"after generation {generation - 1}" if over else f"generation {generation}")
+        stage = f"final stage, after generation {generation - 1}"
+        parts.append(stage if over else f"generation {generation}")
     parts.append(f"section {line.step}")
     if line.keyword == "eval":
         parts.append(f"evaluation {before.count('eval') + 1}")
     return ", ".join(parts)
+
+
+def _hints(vector: Vector, step: str) -> list[str]:
+    """Earlier steps that print nothing, and so first show at this one."""
+    if step == "3.2.2 step 5 / 2.1 step 1":
+        return ["hint: this point comes from 3.2.1 and 3.2.2 steps 1-4; check their draws"]
+    if step == "3.2.4 / 2.1 step 2" or (vector.op, step) == ("kelley", "2.1 step 2"):
+        return ["hint: if the port restarted here, check g, alpha and Kelley's test (3.2.4)"]
+    return []
 
 
 def first_mismatch(
@@ -54,11 +69,10 @@ def first_mismatch(
             return Mismatch(vector.expected[-1].step, report)
         why = "the output ends here" if actual is None else _difference(expected, actual, tolerance)
         if why:
-            report = [f"at {_place(vector, index)}: {why}", f"expected: {expected}"]
+            report = [f"{_place(vector, index)}: {why}", f"expected: {expected}"]
             report.append(f"actual:   {actual or '(nothing)'}")
             if index:
                 report.append(f"last agreed: section {vector.expected[index - 1].step}")
-            if expected.step == _CHILD_VERTEX:
-                report.append("this point comes from selection, crossover and mutation")
+            report += _hints(vector, expected.step)
             return Mismatch(expected.step, report, missing=actual is None)
     return None

@@ -70,7 +70,12 @@ FAULTS = {
     "mutated vertex in its own mean": Fault(
         "3.2.2 step 4", "_mean(before + after)", "_mean(child)"
     ),
-    "no mutation": Fault("3.2.2 step 5 / 2.1 step 1", "draw() < p.p_m", "draw() < 0"),
+    "no mutation": Fault("3.2.2 steps 1-4", "draw() < p.p_m", "draw() < 0"),
+    "steps 3 and 4 interleaved": Fault(
+        "3.2.2 steps 1-4",
+        "[i for i in range(len(children)) if draw() < p.p_m]",
+        "(i for i in range(len(children)) if draw() < p.p_m)",
+    ),
     "children not improved": Fault(
         "3.2.2 step 5 / 2.1 step 2", "_improve(local, _order", "(lambda e, s, p: s)(local, _order"
     ),

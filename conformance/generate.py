@@ -211,7 +211,13 @@ def runs() -> Iterator[Vector]:
     yield run("ties", "a terraced function: ties everywhere", _terraces, 2, 10, mu=4)
     yield run("constant", "rule 1 at once, and g = 0", lambda x: 1.0, 2, 11)
     yield run("nan", "NaN and +inf rank last, and tie", _holes, 2, 12, mu=3)
-    yield run("all-nan", "no finite value: the run ends at once", lambda x: math.nan, 2, 13)
+    yield run(
+        "all-nan",
+        "no finite value: rule 1 holds, and one final iteration ends it",
+        lambda x: math.nan,
+        2,
+        13,
+    )
     yield run("rule-1", "rule 1 ends the loop part way", sphere, 2, 14, mu=3, epsilon=1e-3)
     yield run("duplicates", "the other reading of Q", ripple, 2, 15, duplicate_parents=True)
     odd: dict[str, Any] = {"mu": 3, "population_size": 7, "neighbourhood": 0.3, "edge": 0.07}

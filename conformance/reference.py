@@ -96,6 +96,11 @@ def respond(request: str, say: Callable[[str, Any, str], None]) -> None:
     elif op == "reduce":
         population = [[vertex([], j)] * (n + 1) for j in range(int(one["size"]))]
         say("keep", [s[0].f for s in scga._reduce(population, int(one["generation"]))], "3.2.3")
+    elif op == "generation":
+        made = scga._next_generation(
+            evaluate, _chunks(simplex, n + 1), int(one["generation"]), p, draw
+        )
+        say("population", [s[0].f for s in made], "3.2.2 step 6 and 3.2.3")
     elif op == "terminate":
         say("stop", [scga._terminated([simplex], int(one["generation"]), p)], "4.1.3")
     elif op == "gradient":
