@@ -203,6 +203,10 @@ def test_spread_out_points():
         assert max(abs(a - b) / 2**i for i, (a, b) in enumerate(zip(x, y))) >= 0.7
 
 
+def test_a_point_at_distance_h_is_accepted():
+    assert s._spread_points([(0, 8)], 2, 0.5, tape(0.25, 0.5, 0.75)) == [[2], [6]]
+
+
 def test_spread_out_points_end_when_there_is_no_room():
     assert s._spread_points([(0, 2)] * 11, 3, 0.7, lambda: 0.5) == [[1.0] * 11] * 3
 
@@ -256,6 +260,11 @@ def test_equations_3_and_4():
     first, second = s._crossover(parents, [[0, 0], [0.5, -0.25]])
     assert first == [[1.5, 2], [3, 2], [4, 5]]
     assert second == [[x + 2.5, y - 1.25] for x, y in first]
+
+
+def test_d_is_the_greatest_distance():
+    parents = [[[0], [1]], [[1], [2]], [[8], [9]]]  # their average is (3, 4)
+    assert s._crossover(parents, [[0.5]]) == [[[3 + 4], [4 + 4]]]
 
 
 def test_r_is_shorter_than_1():
@@ -687,7 +696,7 @@ def test_every_small_budget_is_kept():
         assert result.nfev == budget
 
 
-@cases("n, budget, error", [(2, 100, 1e-7), (5, 500, 1e-8), (10, 1000, 1e-5)])
+@cases("n, budget, error", [(2, 100, 1e-7), (10, 100, 0.6), (5, 500, 1e-8), (10, 1000, 1e-5)])
 def test_a_small_budget_ends_polished(n, budget, error):
     assert all(minimize(q, [(-1, 1)] * n, seed=k, max_evals=budget).fun < error for k in range(5))
 
@@ -698,6 +707,47 @@ def test_restarts_find_the_global_minimum(name):
     bounds, target = [(1.2 * a, 1.05 * b) for a, b in problem.region], problem.minimum + 1e-4
     results = [minimize(problem.func, bounds, seed=k, target=target) for k in range(10)]
     assert sum(r.success for r in results) >= 8
+
+
+def test_separate_variables_are_mended_one_at_a_time():
+    f2 = PROBLEMS["F2"]  # 3^10 local minima, of which the second best is 0.05
+    assert all(minimize(f2.func, f2.region, seed=k, target=0.04).success for k in range(3))
+
+
+def test_twenty_badly_scaled_variables():
+    def ellipsoid(x):
+        return sum(2**i * (c - 0.3) * (c - 0.3) for i, c in enumerate(x))
+
+    assert minimize(ellipsoid, [(-1, 1)] * 20, seed=0, max_evals=12000, target=1e-6).success
+
+
+def restarts_at(best, f, nit):
+    restarts = s._Restarts(SimpleNamespace(nit=nit), lambda u: 9.0, len(best), lambda: 0.75)
+    restarts.best = s._Vertex(best, f)
+    return restarts
+
+
+def test_every_third_run_starts_near_the_best_point():
+    (point,), width = restarts_at([0.5], 0, nit=3).candidates(1)
+    assert (width, point.x) == (0.25, [0.5 + 0.25 * 0.25])
+
+
+def test_a_hopeless_final_stage_is_dropped():
+    finished = restarts_at([0.5], 0, nit=2).finished
+    assert [finished(simplex_of([[0], [1]], [f, f + 1])) for f in (100, 101)] == [False, True]
+
+
+def test_the_end_of_the_budget_starts_no_new_run(monkeypatch):
+    candidates, left = s._Restarts.candidates, []
+
+    def noted(self, count):
+        left.append(budget - self.run.nfev)
+        return candidates(self, count)
+
+    monkeypatch.setattr(s._Restarts, "candidates", noted)
+    for budget in range(300, 900, 30):
+        minimize(reference.ripple, [(-4, 7)] * 2, seed=0, max_evals=budget)
+    assert 50 * 2 <= min(left) < 150
 
 
 def test_budget_target_and_success():
