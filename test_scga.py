@@ -351,6 +351,12 @@ def test_kelley_mends_a_flat_simplex():
     assert kelley_nelder_mead(q, flat).x == approx([0.3, 0.3], abs=1e-3)
 
 
+def test_restarts_do_not_shrink_a_large_simplex_to_nothing_on_a_slope():
+    start = [[1 + (i == j) for i in range(100)] for j in range(101)]
+    result = kelley_nelder_mead(q, start, parameters=Parameters(max_iterations=200))
+    assert not result.success and result.nfev <= 101 + 2 * 200  # no restart
+
+
 def exact_gradient(simplex):
     """The direct solve, in rational arithmetic."""
     first, *rest = ([*map(Fraction, v.x), Fraction(v.f)] for v in simplex)

@@ -46,18 +46,18 @@ def _whole_runs(n: int) -> str:
 
 
 def _final_stage(n: int) -> str:
-    simplex = [[1.0 + (i == j) for i in range(n)] for j in range(n + 1)]
+    simplex = [[1 + i / n + 0.1 * (i == j) for i in range(n)] for j in range(n + 1)]
+    p = scga.Parameters(max_iterations=10 * n)  # one whole cycle of updates
 
-    def time_of(search: Callable[..., scga.Result], iterations: int) -> float:
-        p = scga.Parameters(max_iterations=iterations)
+    def time_of(search: Callable[..., scga.Result]) -> float:
         return _microseconds(lambda _: search(_sphere, simplex, parameters=p))
 
     def solve_instead(self: scga._SimplexGradient, simplex: Any, *_: Any) -> None:
         self.solve(simplex)
 
-    plain, updated = time_of(scga.nelder_mead, 30 * n), time_of(scga.kelley_nelder_mead, 30 * n)
+    plain, updated = time_of(scga.nelder_mead), time_of(scga.kelley_nelder_mead)
     with mock.patch.object(scga._SimplexGradient, "update", solve_instead):
-        solved = time_of(scga.kelley_nelder_mead, 30 * n)
+        solved = time_of(scga.kelley_nelder_mead)
     return f"| {n} | {plain:.0f} | {updated:.0f} | {solved:.0f} |"
 
 
