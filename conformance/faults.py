@@ -96,7 +96,9 @@ FAULTS = {
     "restart from sigma+": Fault("3.2.4 restart", "half = min(", "half = max("),
     "alpha not taken afresh": Fault("3.2.4 test", "simplex, g), 0.0", "simplex, g), alpha"),
     "alpha taken every time": Fault("3.2.4 restart", "if alpha == 0 and 0 <", "if 0 <"),
-    "alpha not scaled": Fault("3.2.4 test", "1e-4 * max(_edges(simplex)) / steepness", "1e-3"),
+    "alpha not scaled": Fault(
+        "3.2.4 test", "1e-4 * ease * ease * ease * max(_edges(simplex)) / steepness", "1e-3"
+    ),
     "NaN ranks first": Fault("2.1 step 2", "f == f else math.inf", "f == f else -1e308"),
 }
 

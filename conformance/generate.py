@@ -183,7 +183,7 @@ def _local_runs() -> Iterator[Vector]:
     )
     about = "the test eases past n = 40, so a symmetric start does not restart"
     even = [[1 + (i == j) for i in range(60)] for j in range(61)]
-    yield _run("kelley-60", about, "kelley", sphere, even, max_iterations=3)
+    yield _run("kelley-60", about, "kelley", sphere, even, max_iterations=5)
     about = "a coordinate beyond 1e100 ends the run"
     yield _run("kelley-diverges", about, "kelley", lambda x: -x[0], [(0,), (1e89,)])
     about = "-inf ends the run"
