@@ -308,6 +308,8 @@ def _readings() -> list[tuple[_Experiment, _Row]]:
         *rows("other mu", ["SH", "F1"], mu=2),
         *rows("other mu", ["SH", "S5"], mu=3),
         *rows("other mu", ["F5"], mu=5),
+        *rows("best knots only", ["SH"], population_size=12),
+        *rows("best knots only", ["F1"], population_size=7),
     ]
 
 
@@ -361,7 +363,8 @@ _LEGEND = (
     "Rates are per cent of trials that meet condition (5). Evals and error are means"
     " over those trials (for F2, over all). Brackets are 95% intervals: Wilson's for a"
     " rate, Student's for a mean. Paper and quoted columns are copied from the paper,"
-    " not rerun. Verdict: 'as published' is a rate at most 5 points below the paper's"
+    " not rerun (it gives no rate for F1, so 100 is assumed)."
+    " Verdict: 'as published' is a rate at most 5 points below the paper's"
     " (for F2, an error at most the paper's) with evals within 15% of the paper's;"
     " 'better' is the same with fewer evals still; anything else is 'short'."
 )
@@ -467,7 +470,8 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     """Run the command line. Returns 0, or 130 after Ctrl-C."""
     parser = _parser()
     options = parser.parse_args(argv)
-    keys = options.table or (["1"] if options.quick and not options.functions else _TABLES)
+    quick = ["1", "3", "4", "f2"] if options.functions else ["1"]
+    keys = options.table or (quick if options.quick else _TABLES)
     names = options.functions or [
         name for name in PROBLEMS if not options.quick or len(PROBLEMS[name].region) <= 10
     ]
@@ -477,6 +481,9 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     if not wanted:
         valid = dict.fromkeys(e.name for key in keys for e, _ in _TABLES[key].rows)
         parser.error(f"that table has only these functions: {', '.join(valid)}")
+    for name in options.functions or []:
+        if all(e.name != name for e in wanted):
+            print(f"Note: {name} is not in the chosen tables.", file=sys.stderr)
 
     results: _Results = {}
     status = 0

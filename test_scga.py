@@ -496,6 +496,16 @@ def test_nan_ranks_last(solve, bad):
     assert result.success and result.x == approx([0.3, 0.3], abs=1e-3)
 
 
+def small_disc(x):
+    return q(x) if q(x) < 0.05**2 else INF
+
+
+@cases("search", [nelder_mead, kelley_nelder_mead])
+def test_a_simplex_with_one_finite_vertex_does_not_stall(search):
+    result = search(small_disc, [[0.325, 0.3], [1, 0.3], [0.3, 1]])
+    assert result.success and result.fun < 1e-6
+
+
 @every_entry
 @cases(
     "func",
@@ -665,6 +675,10 @@ def test_x0_comes_first_and_is_polished(centre):
     x0 = [centre + 3e-5, centre]
     result = minimize(spy, [(0, 1)] * 2, x0=x0, seed=0, max_evals=300)
     assert spy.points[0] == x0 and result.fun < 1e-6
+
+
+def test_x0_in_a_small_feasible_region():
+    assert minimize(small_disc, BOX, x0=[0.325, 0.3], seed=0, max_evals=300).fun < 1e-12
 
 
 def test_fixed_variables():
@@ -962,6 +976,11 @@ def test_bad_flags(capsys, arguments, words):
     with pytest.raises(SystemExit, match="2"):
         paper_tables.main(arguments.split())
     assert words in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_a_function_outside_the_chosen_table_is_noted(capsys):
+    assert paper_tables.main("--table 1 --functions RC,F1 --trials 1".split()) == 0
+    assert "F1 is not in" in capsys.readouterr().err
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT to a process group")

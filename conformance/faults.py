@@ -44,6 +44,7 @@ FAULTS = {
         "2.1 step 4.2", "reflected.f < worst.f", "reflected.f <= worst.f"
     ),
     "inside refuses a tie": Fault("2.1 step 4.2", "inside.f <= worst.f", "inside.f < worst.f"),
+    "inside accepts +inf": Fault("2.1 step 5", " and inside.f < math.inf", ""),
     "shrink towards the centroid": Fault("2.1 step 5", "(best.x, p.sigma", "(centroid, p.sigma"),
     "<= for < in step 6": Fault("2.1 step 6", "_spread(simplex) < p.", "_spread(simplex) <= p."),
     "knots at cell centres": Fault(
@@ -99,6 +100,7 @@ FAULTS = {
     "alpha not scaled": Fault(
         "3.2.4 test", "1e-4 * ease * ease * ease * max(_edges(simplex)) / steepness", "1e-3"
     ),
+    "test not eased for large n": Fault("3.2.4 test", "40 / len(g)", "1.0"),
     "NaN ranks first": Fault("2.1 step 2", "f == f else math.inf", "f == f else -1e308"),
 }
 

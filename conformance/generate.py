@@ -98,6 +98,17 @@ def operators() -> Iterator[Vector]:
         yield record(f"mutate-{n}", f"mutation with n = {n}", "mutate", **inputs)
     inputs = {"n": 3, "points": numbers(12), "f": range(4), "g": [1, -1, 2], "values": numbers(3)}
     yield record("restart", "Kelley's restart", "restart", **inputs)
+    inputs = {"n": 2, "generation": 6, "p_m": 0.5, "points": numbers(54), "f": range(27)}
+    inputs.update(draws=numbers(80), values=[30 * u for u in numbers(120)])
+    yield record("generation", "a generation that ends in a reduction", "generation", **inputs)
+    # g is 50 ones, so the worst value must fall by 51 * 1e-4 * 0.8^3 * sqrt(50) = 0.01846.
+    for name, value in (("passes", 1 - 0.0186), ("fails", 1 - 0.0183)):
+        inputs = {"n": 50, "max_iterations": 1, "values": [0, *[1] * 50, value, *[2] * 50]}
+        inputs["points"] = [[i + 1 == j for i in range(50)] for j in range(51)]
+        about = f"with the test eased for n = 50, a fall that just {name}"
+        vector = _record(f"kelley-eased-{name}", 1, about, "kelley", **inputs)
+        vector.expected[-2:] = [line._replace(step="3.2.4 test") for line in vector.expected[-2:]]
+        yield vector
 
 
 # ---- Level 2: whole runs ----------------------------------------------------------------
@@ -181,9 +192,6 @@ def _local_runs() -> Iterator[Vector]:
     yield _run(
         "kelley-rough", about, "kelley", _rough, [(2, -1, 1), (3, 0, 1), (1, 1, 2), (2, 0, 0)]
     )
-    about = "the test eases past n = 40, so a symmetric start does not restart"
-    even = [[1 + (i == j) for i in range(60)] for j in range(61)]
-    yield _run("kelley-60", about, "kelley", sphere, even, max_iterations=5)
     about = "a coordinate beyond 1e100 ends the run"
     yield _run("kelley-diverges", about, "kelley", lambda x: -x[0], [(0,), (1e89,)])
     about = "-inf ends the run"
