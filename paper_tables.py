@@ -33,7 +33,7 @@ __all__ = ["main"]
 
 
 class _Published(NamedTuple):
-    rate: float
+    rate: Optional[float]
     evaluations: int
     error: Optional[float]
 
@@ -64,9 +64,13 @@ _TABLE_1 = {
     "R20": _Published(90, 33134, 7.59e-05),
     "Z20": _Published(100, 33106, 5.79e-07),
 }
-# Tables 3 and 4. The paper gives no rate for F1; we hold ourselves to 100%.
-_PUBLISHED = {**_TABLE_1, "F1": _Published(100, 351, None), "F5": _Published(100, 1570, 1.6e-07)}
-_F2_VALUE, _F2_EVALUATIONS = 0.0008, 8127
+# Tables 3 and 4, and §4.2 for F2. The paper gives no rate for F1; we hold ourselves to 100%.
+_PUBLISHED = {
+    **_TABLE_1,
+    "F1": _Published(100, 351, None),
+    "F5": _Published(100, 1570, 1.6e-07),
+    "F2": _Published(None, 8127, 0.0008),  # a value and no rate, so every trial counts
+}
 
 # Table 2's RCGA, CGA and DSSA: evaluations, with the rate where it is not 100%.
 _TABLE_2 = {
@@ -127,6 +131,12 @@ class _Trial(NamedTuple):
     error: float
 
 
+def _widened(region: Sequence[tuple[float, float]], seed: str) -> list[tuple[float, float]]:
+    """Each range widened at random by up to 30% on each side. The race uses this too."""
+    draw = random.Random(seed).random
+    return [(a - 0.3 * draw() * (b - a), b + 0.3 * draw() * (b - a)) for a, b in region]
+
+
 def _setting(
     experiment: _Experiment, seed: int
 ) -> tuple[Sequence[tuple[float, float]], Parameters]:
@@ -134,11 +144,7 @@ def _setting(
     region: Sequence[tuple[float, float]] = PROBLEMS[experiment.name].region
     p = experiment.parameters()
     if experiment.widen:
-        draw = random.Random(f"widen {experiment.name} {seed}").random
-        region = [
-            (low - 0.3 * draw() * (high - low), high + 0.3 * draw() * (high - low))
-            for low, high in region
-        ]
+        region = _widened(region, f"widen {experiment.name} {seed}")
     if experiment.first_knot != 1:
         # scga() puts the first knot one spacing inside. To get another grid, hand
         # it a larger region, and take the growth out of the edge length again.
@@ -163,9 +169,7 @@ _Results = dict[_Experiment, list[_Trial]]
 
 def _cost(experiment: _Experiment) -> int:
     """A trial's running time, roughly and in no unit, to estimate the time left."""
-    published = _PUBLISHED.get(experiment.name)
-    evaluations = published.evaluations if published else _F2_EVALUATIONS
-    return evaluations * (len(PROBLEMS[experiment.name].region) + 5)
+    return _PUBLISHED[experiment.name].evaluations * (len(PROBLEMS[experiment.name].region) + 5)
 
 
 def _run(plan: list[_Experiment], seeds: range, jobs: int, results: _Results) -> None:
@@ -229,8 +233,8 @@ def _measure(experiment: _Experiment, trials: list[_Trial]) -> _Row:
     """Every figure that a table may show about one experiment."""
     name, p = experiment.name, experiment.parameters()
     wins = [trial for trial in trials if trial.success]
-    # For F2 the paper gives a value and no rate, so there every trial counts.
-    counted = trials if name == "F2" else wins
+    paper = _PUBLISHED[name]
+    counted = trials if paper.rate is None else wins
     counts = [trial.evaluations for trial in counted]
     rate, mean = 100 * len(wins) / len(trials), _mean(counts)
     row: _Row = {"function": name, "mu": p.mu if len(PROBLEMS[name].region) <= 10 else None}
@@ -241,13 +245,9 @@ def _measure(experiment: _Experiment, trials: list[_Trial]) -> _Row:
     row["error"] = _mean([trial.error for trial in counted])
     spent = sum(trial.evaluations for trial in trials)
     row["per_success"] = spent / len(wins) if wins else None
-    if name == "F2":
-        row.update(paper_rate=None, paper_evals=_F2_EVALUATIONS, paper_error=_F2_VALUE)
-        good_enough = row["error"] <= _F2_VALUE
-    else:
-        row["paper_rate"], row["paper_evals"], row["paper_error"] = _PUBLISHED[name]
-        good_enough = rate >= row["paper_rate"] - 5
-    row["verdict"] = _verdict(good_enough, mean, row["paper_evals"])
+    row["paper_rate"], row["paper_evals"], row["paper_error"] = paper
+    good_enough = row["error"] <= paper.error if paper.rate is None else rate >= paper.rate - 5
+    row["verdict"] = _verdict(good_enough, mean, paper.evaluations)
     return row
 
 

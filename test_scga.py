@@ -608,6 +608,15 @@ def test_bad_ranges(search, name, ranges):
         search(never, ranges)
 
 
+def test_an_array_of_no_dimensions_is_no_sequence():
+    scalar = Array(0.5)
+    scalar.ndim = 0
+    with pytest.raises(TypeError, match="^bounds must be a sequence"):
+        minimize(never, scalar)
+    with pytest.raises(TypeError, match="^x0 must be a sequence"):
+        minimize(never, [(0, 1)], x0=scalar)
+
+
 @cases("search", [nelder_mead, kelley_nelder_mead])
 @cases(
     "simplex",

@@ -4,7 +4,6 @@ import argparse
 import math
 import multiprocessing
 import os
-import random
 import statistics
 import sys
 from functools import partial
@@ -18,6 +17,7 @@ import plot  # noqa: E402
 import timing  # noqa: E402
 from optimisers import OPTIMISERS, history  # noqa: E402
 
+from paper_tables import _widened  # noqa: E402
 from testfunctions import PROBLEMS, is_success  # noqa: E402
 
 _TARGETS = [10 ** (2 - k / 5) for k in range(51)]
@@ -25,8 +25,8 @@ _CHECKPOINTS = [round(10 ** (k / 10)) for k in range(31)]  # evaluations per var
 
 
 def _paper_trial(optimiser: str, name: str, seed: int) -> tuple[bool, int]:
-    problem, draw = PROBLEMS[name], random.Random(f"race {name} {seed}").random
-    bounds = [(a - 0.3 * draw() * (b - a), b + 0.3 * draw() * (b - a)) for a, b in problem.region]
+    problem = PROBLEMS[name]
+    bounds = _widened(problem.region, f"race {name} {seed}")
     solved = partial(is_success, problem)
     best = history(optimiser, problem.func, bounds, 2000 * len(bounds), seed, solved)
     return solved(best[-1]), len(best)

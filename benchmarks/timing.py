@@ -18,12 +18,12 @@ def _sphere(x: list[float]) -> float:
     return total
 
 
-def _microseconds(run: Callable[[int], Any], seconds: float = 1.0) -> float:
-    """Per evaluation, over seeds 0, 1, ... for about that long. The best of three tries."""
+def _microseconds(run: Callable[[int], Any]) -> float:
+    """Per evaluation, over seeds 0, 1, ... for about a second. The best of three tries."""
     best = math.inf
     for _ in range(3):
         start, seed, evaluations = time.perf_counter(), 0, 0
-        while time.perf_counter() - start < seconds:
+        while time.perf_counter() - start < 1:
             evaluations += run(seed).nfev
             seed += 1
         elapsed = time.perf_counter() - start

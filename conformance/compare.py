@@ -8,7 +8,7 @@ from typing import NamedTuple, Optional
 from vector_format import Line, Vector, spell
 
 # These lines hold counts, positions or verdicts, to which no tolerance applies.
-WHOLE_NUMBERS = {"counts", "keep", "n_c", "parents", "pass", "pool", "size", "stop"}
+WHOLE_NUMBERS = {"counts", "keep", "n_c", "parents", "pass", "pool", "stop"}
 _LAST_DIGITS = (
     "only the last digits differ, so print 17 of them, turn off fused multiply-add"
     " and check the order of operations, or give a --tolerance"

@@ -55,6 +55,12 @@ def _record(name: str, level: int, about: str, op: str, **inputs: Any) -> Vector
 # ---- Level 1: awkward numbers, which show the order of the arithmetic -------------------
 
 
+def _decided_by(step: str, vector: Vector) -> Vector:
+    """Name the step behind the two closing lines, which the reference cannot tell."""
+    vector.expected[-2:] = [line._replace(step=step) for line in vector.expected[-2:]]
+    return vector
+
+
 def operators() -> Iterator[Vector]:
     draw = random.Random(1).random
 
@@ -75,8 +81,7 @@ def operators() -> Iterator[Vector]:
     for move, (values, step) in moves.items():
         inputs = {"n": 5, **odd, "points": numbers(30), "f": range(1, 7), "values": values}
         vector = record(move, f"the move '{move}', with other coefficients", "iterate", **inputs)
-        vector.expected[-2:] = [line._replace(step=step) for line in vector.expected[-2:]]
-        yield vector
+        yield _decided_by(step, vector)
     for name, n, knots, draws in (("grid", 2, 4, 8), ("knots", 3, 8, 24), ("spread", 11, 3, 33)):
         size = 4 if n == 2 else 3
         yield record(
@@ -107,8 +112,7 @@ def operators() -> Iterator[Vector]:
         inputs["points"] = [[i + 1 == j for i in range(50)] for j in range(51)]
         about = f"with the test eased for n = 50, a fall that just {name}"
         vector = _record(f"kelley-eased-{name}", 1, about, "kelley", **inputs)
-        vector.expected[-2:] = [line._replace(step="3.2.4 test") for line in vector.expected[-2:]]
-        yield vector
+        yield _decided_by("3.2.4 test", vector)
 
 
 # ---- Level 2: whole runs ----------------------------------------------------------------
