@@ -37,6 +37,7 @@ sys.path[:0] = [str(ROOT / "conformance"), str(ROOT / "docs")]
 import branches  # noqa: E402
 import check  # noqa: E402
 import compare  # noqa: E402
+import example  # noqa: E402
 import faults  # noqa: E402
 import figures  # noqa: E402
 import generate  # noqa: E402
@@ -60,8 +61,10 @@ def never(x):
     pytest.fail("func was called")
 
 
-def tape(*numbers):
-    return iter(numbers).__next__
+def run_of(n, func=never, draws=(), **settings):
+    """What a step needs: a function, parameters, and a tape of draws."""
+    seed = SimpleNamespace(random=iter(draws).__next__)
+    return s._Run(func, n, Parameters(**settings), None, seed)
 
 
 def simplex_of(points, values):
@@ -70,10 +73,6 @@ def simplex_of(points, values):
 
 def population_of(n, best_values):
     return [simplex_of([[0] * n] * (n + 1), [f + k for k in range(n + 1)]) for f in best_values]
-
-
-def evaluator(func):
-    return lambda x, step: s._Vertex(x, func(x))
 
 
 class Spy:
@@ -133,7 +132,7 @@ HALF_B, HALF_W = (1, 1), (2, 1)
 )
 def test_nelder_mead_branches(tried, left):
     spy = Spy(lambda x: tried[tuple(x)])
-    result, _ = s._nelder_mead_step(evaluator(spy), simplex_of([A, B, W], [10, 20, 30]), P)
+    result, _ = s._iterate(run_of(2, spy), simplex_of([A, B, W], [10, 20, 30]))
     assert [tuple(x) for x in spy.points] == list(tried)
     assert [tuple(v.x) for v in result] == left
 
@@ -143,8 +142,8 @@ def test_nelder_mead_branches(tried, left):
 )
 def test_nelder_mead_coefficients(values, points):
     spy = Spy(lambda x: values[len(spy.values)])
-    p = Parameters(rho=0.5, chi=3, gamma=0.25, sigma=0.75)
-    s._nelder_mead_step(evaluator(spy), simplex_of([[0], [8]], [0, 1]), p)
+    run = run_of(1, spy, rho=0.5, chi=3, gamma=0.25, sigma=0.75)
+    s._iterate(run, simplex_of([[0], [8]], [0, 1]))
     assert spy.points == [[c] for c in points]
 
 
@@ -171,9 +170,13 @@ def test_full_grid():
     assert set(generations[0].simplices) == expected
 
 
+def starting_points(region, draws, **settings):
+    mains, _edge = s._starting_points(run_of(len(region), len, draws, **settings), region)
+    return [main.x for main in mains]
+
+
 def test_neighbourhood():
-    points = s._grid_points([(0, 30)], Parameters(neighbourhood=0.1), tape(0, 0.75))
-    assert points == [[10 - 1], [20 + 0.5]]
+    assert starting_points([(0, 30)], [0, 0.75], neighbourhood=0.1) == [[10 - 1], [20 + 0.5]]
 
 
 @cases("n", [3, 10])
@@ -204,11 +207,14 @@ def test_spread_out_points():
 
 
 def test_a_point_at_distance_h_is_accepted():
-    assert s._spread_points([(0, 8)], 2, 0.5, tape(0.25, 0.5, 0.75)) == [[2], [6]]
+    draws = [0.25] * 11 + [0.5] * 11 + [0.75] * 11
+    assert starting_points([(0, 8)] * 11, draws, population_size=2, h=0.5) == [[2] * 11, [6] * 11]
 
 
 def test_spread_out_points_end_when_there_is_no_room():
-    assert s._spread_points([(0, 2)] * 11, 3, 0.7, lambda: 0.5) == [[1.0] * 11] * 3
+    assert (
+        starting_points([(0, 2)] * 11, itertools.repeat(0.5), population_size=3) == [[1.0] * 11] * 3
+    )
 
 
 def test_each_new_chromosome_gets_two_iterations():
@@ -233,62 +239,73 @@ def test_equations_1_and_2_hold_and_the_best_is_never_lost(n):
 # ==== §3.2 The GA loop ================================================================
 
 
-def test_ranking_probabilities():
-    assert s._ranking_probabilities(5, P.eta_max) == approx([0.22, 0.21, 0.20, 0.19, 0.18])
-    assert s._ranking_probabilities(3, 2) == approx([2 / 3, 1 / 3, 0])
-    assert s._ranking_probabilities(1, 1.1) == [1]
+@cases(
+    "eta_max, chances", [(1.1, [0.22, 0.21, 0.20, 0.19, 0.18]), (2, [2 / 3, 1 / 3, 0]), (1.1, [1])]
+)
+def test_ranking_probabilities(eta_max, chances):
+    M, spins = len(chances), [(k + 0.5) / 300 for k in range(300)]
+    run = run_of(2, draws=spins, eta_max=eta_max)
+    pool = [j for _ in range(300 // M) for j in s._select(run, M)]
+    assert [pool.count(j) / 300 for j in range(M)] == approx(chances)
 
 
 def test_roulette_wheel():
-    assert s._select(5, P, tape(0.219, 0.221, 0.5, 0.819, 0.821)) == [0, 1, 2, 3, 4]
-    assert [s._spin([0.5, 0.25], u) for u in (0, 0.5, 0.9)] == [0, 1, 1]
+    assert s._select(run_of(2, draws=[0.219, 0.221, 0.5, 0.819, 0.821]), 5) == [0, 1, 2, 3, 4]
+    assert s._select(run_of(2, draws=[0, 0.75], eta_max=1.5), 2) == [0, 1]
+    assert s._select(run_of(2, draws=[1 - 2**-53] * 5, eta_max=1.3), 5) == [4] * 5
 
 
 @cases("duplicates, parents", [(False, [4, 1]), (True, [4, 1, 4])])
 def test_parents(duplicates, parents):
-    p = Parameters(duplicate_parents=duplicates)
-    assert s._choose_parents([4, 2, 1, 4], p, tape(0.1, 0.6, 0.59, 0)) == parents
+    run = run_of(2, draws=[0.1, 0.6, 0.59, 0], duplicate_parents=duplicates)
+    assert s._choose_parents(run, [4, 2, 1, 4]) == parents
 
 
 def test_mating_size():
-    assert [s._mating_size(3, 9, u) for u in (0, 0.33, 0.34, 0.67, 1 - 2**-53)] == [2, 2, 3, 4, 4]
-    assert s._mating_size(3, 3, 0.9) == 3
+    parent = [[0] * 3] * 4
+    sizes = [len(reference.children([parent] * 9, [u])) for u in (0, 0.33, 0.34, 0.67, 1 - 2**-53)]
+    assert sizes == [2, 2, 3, 4, 4]
+    assert len(reference.children([parent] * 3, [0.9])) == 3
 
 
 def test_equations_3_and_4():
     parents = [[[0, 0], [2, 0], [0, 2]], [[3, 4], [4, 4], [8, 8]]]  # d = 5
-    first, second = s._crossover(parents, [[0, 0], [0.5, -0.25]])
+    # The first r has length 0. The second points towards (3, -4), and its length is 0.5.
+    first, second = reference.children(parents, [0, 0.1, 0.2, 0, 0.875, 0, 0.5])
     assert first == [[1.5, 2], [3, 2], [4, 5]]
-    assert second == [[x + 2.5, y - 1.25] for x, y in first]
+    assert second == [approx([x + 5 * 0.3, y - 5 * 0.4]) for x, y in first]
 
 
 def test_d_is_the_greatest_distance():
-    parents = [[[0], [1]], [[1], [2]], [[8], [9]]]  # their average is (3, 4)
-    assert s._crossover(parents, [[0.5]]) == [[[3 + 4], [4 + 4]]]
+    parents = [[[c, 0], [c + 1, 0], [c, 1]] for c in (0, 1, 8)]  # their average starts at (3, 0)
+    assert reference.children(parents, [0.9, 0.75, 0.5, 0.5])[0][0] == [3 + 8 * 0.5, 0]
 
 
 def test_r_is_shorter_than_1():
-    assert s._short_vector(2, tape(0.875, 0, 0.5)) == approx([0.3, -0.4])  # towards (3, -4)
-    draw = random.Random(0).random
-    assert all(math.hypot(*s._short_vector(n, draw)) < 1 for n in range(1, 101))
+    rng = random.Random(0)
+    for n in range(1, 30):
+        parents = [[[c] + [0] * (n - 1)] * (n + 1) for c in (-0.5, 0.5)]  # so a child is r
+        children = reference.children(parents, [rng.random() for _ in range(2 * n + 3)])
+        assert all(0 < math.hypot(*child[0]) < 1 for child in children)
 
 
-@cases("stretch, vertex", [(0, [-2, 1.5]), (0.5, [-4, 2]), (1, [-6, 2.5])])
+@cases("stretch, vertex", [(0, [-2, 1.5]), (0.5, [-4, 2]), (0.75, [-5, 2.25])])
 def test_mutation(stretch, vertex):
-    # (4, 0) goes through (0, 1), with u = 0.5, 1 and 1.5.
-    assert s._mutate([[0, 0], [4, 0], [0, 2]], 0.5, stretch) == [[0, 0], vertex, [0, 2]]
+    # (4, 0) goes through (0, 1), with u = 0.5, 1 and 1.25.
+    assert reference.mutant([[0, 0], [4, 0], [0, 2]], [0.5, stretch]) == [[0, 0], vertex, [0, 2]]
 
 
 def test_only_children_below_p_m_mutate():
-    twins = [simplex_of([[0], [2]], [0, 2])] * 2  # d = 0, so each child is (0, 2)
-    draws = tape(0, 0, 0, 0, 0.1, 0.099, 0, 0.5)
-    children = s._mate(evaluator(sum), twins, Parameters(local_iterations=0), draws)
-    assert [[v.x for v in child] for child in children] == [[[0], [2]], [[2], [4]]]
+    twins = [[[0], [2]]] * 2  # d = 0, so each child is (0, 2)
+    draws = [0, 0, 0, 0, 0, 0.1, 0.099, 0, 0.5]
+    assert reference.children(twins, draws, P.p_m) == [[[0], [2]], [[4], [2]]]
 
 
 def test_survival():
-    old, children = population_of(2, [1, 3, 5]), population_of(2, [3, 0])
-    assert s._survivors(old, children) == [children[1], old[0], old[1]]
+    old, values = population_of(1, [1, 3, 5]), iter([3, 9, 0, 9])
+    run = run_of(1, lambda x: next(values), itertools.repeat(0.5), local_iterations=0)
+    winner, *rest = s._reproduce(run, old, old[:2])
+    assert winner[0].f == 0 and rest == old[:2]  # the child with a 3 loses the tie
 
 
 @cases(
@@ -309,8 +326,8 @@ def test_reduction_schedule_and_generation_limit(n, settings, sizes):
 
 def test_rule_1_includes_equality():
     population = population_of(2, [0, 7])  # each spread is 2
-    assert s._terminated(population, 0, Parameters(epsilon=2))
-    assert not s._terminated(population, 0, Parameters(epsilon=1.99))
+    assert s._terminated(run_of(2, epsilon=2), population, 0)
+    assert not s._terminated(run_of(2, epsilon=1.99), population, 0)
 
 
 # ==== §3.2.4 The final stage ==========================================================
@@ -322,26 +339,72 @@ def test_final_stage_starts_small_from_the_best_point():
     assert [e.x for e in evaluations if e.step == "3.2.4"] == [(x + 0.1, y), (x, y + 0.1)]
 
 
-@cases("tau, theta, phi", [(3, 6, 400), (2, 6, 60), (1, 15, 10)])
-def test_mckinnon(tau, theta, phi):
-    def func(point):
-        x, y = point
-        return theta * (phi if x <= 0 else 1) * abs(x) ** tau + y + y * y
+def mckinnon(tau, theta, phi):
+    return lambda x: theta * (phi if x[0] <= 0 else 1) * abs(x[0]) ** tau + x[1] + x[1] * x[1]
 
-    start = [(0, 0), (1, 1), ((1 + math.sqrt(33)) / 8, (1 - math.sqrt(33)) / 8)]
-    assert nelder_mead(func, start).fun == 0
-    assert kelley_nelder_mead(func, start).fun == approx(-0.25, abs=1e-6)
+
+STALL = [(0, 0), (1, 1), ((1 + math.sqrt(33)) / 8, (1 - math.sqrt(33)) / 8)]
+ORIGINAL = Parameters(original_kelley=True)
+
+
+@cases("shape", [(3, 6, 400), (2, 6, 60), (1, 15, 10)])
+def test_mckinnon(shape):
+    assert nelder_mead(mckinnon(*shape), STALL).fun == 0
+    assert kelley_nelder_mead(mckinnon(*shape), STALL).fun == approx(-0.25, abs=1e-6)
+
+
+@cases(
+    "func, start, nfev, lowest, success",
+    [
+        (mckinnon(3, 6, 400), STALL, 112, -0.25, True),
+        (mckinnon(2, 6, 60), STALL, 121, -0.249999993, True),
+        (mckinnon(1, 15, 10), STALL, 99, -0.000410100701, False),
+        (
+            lambda x: sum(i * abs(c - 0.3) for i, c in enumerate(x, 1)),
+            [[c + 0.41 * (i + 1 == j) for i, c in enumerate((1.1, -0.7, 2.3))] for j in range(4)],
+            134,
+            0.000193816434,
+            False,
+        ),
+    ],
+)
+def test_the_original_gives_the_runs_of_kelleys_program(func, start, nfev, lowest, success):
+    """The figures are those of Kelley's nelder.m, run in Octave 7.3 with a tolerance of 1e-8."""
+    result = kelley_nelder_mead(func, start, parameters=ORIGINAL)
+    assert (result.nfev, result.success) == (nfev, success)
+    assert result.fun == approx(lowest, rel=1e-8)
+    assert ("third time" in result.message) == (not success)
+
+
+def test_the_original_restarts_twice_in_scga_too():
+    f2 = PROBLEMS["F2"]  # its kinks make the test fail often
+    result, evaluations, generations = watch(f2.func, f2.region, original_kelley=True)
+    assert sum("restart" in e.step for e in evaluations) == 2 * 10
+    assert not result.success and "third time" in result.message
+    assert generations == watch(f2.func, f2.region, max_iterations=1)[2]
+
+
+def test_the_original_ends_on_a_flat_simplex():
+    result = kelley_nelder_mead(q, [[0, 1], [1, 1], [2.5, 1]], parameters=ORIGINAL)
+    assert (result.nfev, result.success) == (3, False) and "flat" in result.message
+
+
+def test_the_original_waits_for_a_slope():
+    level = kelley_nelder_mead(lambda x: 7, TRIANGLE, parameters=ORIGINAL)  # g = 0
+    assert (level.nit, level.success) == (1, True)
+    start = [[0.325, 0.3], [1, 0.3], [0.3, 1]]  # two values are infinite
+    assert kelley_nelder_mead(small_disc, start, parameters=ORIGINAL).fun < 1e-6
 
 
 def test_sufficient_decrease():
-    before = simplex_of([[0], [1]], [0, 10])  # alpha |g|^2 = 2, so the worst must fall by 4
-    assert s._sufficient_decrease(before, s._Vertex([], 5.9), 0.5, 2)
-    assert not s._sufficient_decrease(before, s._Vertex([], 6), 0.5, 2)
+    # With n = 1 and alpha |g|^2 = 2, the worst value must fall by more than 4.
+    assert s._sufficient_decrease(10, 5.9, 1, 0.5, 2)
+    assert not s._sufficient_decrease(10, 6, 1, 0.5, 2)
 
 
 def test_oriented_restart():
     spy, old = Spy(sum), simplex_of([[0, 0, 0], [9, 0, 0], [0, 2, 0], [0, 0, 5]], range(4))
-    s._oriented_restart(evaluator(spy), old, [3, -3, 0])
+    s._restart(run_of(3, spy), old, [3, -3, 0])
     assert spy.points == [[-1, 0, 0], [0, 1, 0], [0, 0, -1]]
 
 
@@ -385,10 +448,10 @@ def test_updated_gradient_matches_the_direct_solve(name, monkeypatch):
 
 
 def test_the_gradient_is_seldom_solved_afresh(monkeypatch):
-    inversions = Spy(s._invert)
-    monkeypatch.setattr(s, "_invert", inversions)
+    solve, solved = s._SimplexGradient.solve, []
+    monkeypatch.setattr(s._SimplexGradient, "solve", lambda *both: solved.append(solve(*both)))
     result = kelley_nelder_mead(q, [[i == j for i in range(10)] for j in range(11)])
-    assert 0 < len(inversions.values) < result.nit / 10
+    assert 0 < len(solved) < result.nit / 10
 
 
 # ==== The whole method ================================================================
@@ -450,8 +513,44 @@ def test_scga_py_keeps_to_its_arithmetic_and_imports():
     imports = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     imports |= {node.names[0].name for node in nodes if isinstance(node, ast.Import)}
     assert not names & {"sum", "pow"} and not any(isinstance(node, ast.Pow) for node in nodes)
-    assert used == {"sqrt", "inf", "nan", "isnan", "Random"}
+    assert used == {"sqrt", "inf", "nan", "isnan", "isfinite", "Random"}
     assert imports == {"math", "random", "collections.abc", "dataclasses", "typing"}
+
+
+@cases(
+    "path, code",
+    [
+        ("other_name.py", "import other_name as module"),
+        ("package/inner.py", "from package import inner as module"),
+        (
+            "any where/scga-1.py",
+            "from importlib.util import *; spec = spec_from_file_location('x', PATH)"
+            "; module = module_from_spec(spec); spec.loader.exec_module(module)",
+        ),
+    ],
+)
+def test_a_copy_works_however_it_is_loaded(path, code, tmp_path):
+    (tmp_path / path).parent.mkdir(exist_ok=True)
+    shutil.copy(ROOT / "scga.py", tmp_path / path)
+    code = code.replace("PATH", repr(path)) + (
+        "; print([search(sum, [(0, 1)], seed=0).nfev for search in (module.scga, module.minimize)])"
+    )
+    output = subprocess.check_output([sys.executable, "-S", "-c", code], cwd=tmp_path, text=True)
+    assert json.loads(output) == [search(sum, [(0, 1)], seed=0).nfev for search in (scga, minimize)]
+
+
+def test_the_numbered_steps_stand_in_order():
+    sections = dict(re.findall(r"^# ---- (§[\d.]+)(.*?)(?=^# [-=]{4})", faults.SOURCE, re.M | re.S))
+    steps = {
+        name: " ".join(re.findall(r"# Step ([\d.]+)\. ", text)) for name, text in sections.items()
+    }
+    assert list(steps) == sorted(steps)
+    assert {name: found for name, found in steps.items() if found} == {
+        "§2.1": "1 2 3 4 4.1 4.2 5 6",
+        "§3.1": "1 2 3 4",
+        "§3.2.2": "1 2 3 4 5 6",
+        "§4.1.1": "1 2",
+    }
 
 
 # ==== Hard inputs, for every entry point ==============================================
@@ -460,6 +559,7 @@ ENTRIES = {
     "scga": lambda func: scga(func, BOX, seed=0),
     "nelder_mead": lambda func: nelder_mead(func, TRIANGLE),
     "kelley": lambda func: kelley_nelder_mead(func, TRIANGLE),
+    "original": lambda func: kelley_nelder_mead(func, TRIANGLE, parameters=ORIGINAL),
     "minimize": lambda func: minimize(func, BOX, seed=0),
 }
 every_entry = cases("solve", ENTRIES.values(), ids=ENTRIES)
@@ -633,7 +733,7 @@ def test_bad_simplex(search, simplex):
     + [("neighbourhood", -0.1), ("edge", 0), ("h", 1), ("eta_max", 2.1), ("eta_max", 0.9)]
     + [("p_c", 1.1), ("p_m", NAN), ("p_m", "0.1"), ("duplicate_parents", "no"), ("epsilon", 0)]
     + [("local_iterations", -1), ("max_generations", True), ("final_edge", INF), ("rho", 0)]
-    + [("max_iterations", 0), ("chi", 1), ("gamma", 1), ("sigma", 0)],
+    + [("max_iterations", 0), ("chi", 1), ("gamma", 1), ("sigma", 0), ("original_kelley", 2)],
 )
 def test_bad_parameter(name, value):
     with pytest.raises((TypeError, ValueError), match=f"^{name} "):
@@ -655,6 +755,22 @@ def test_bad_parameter(name, value):
 def test_scga_refuses(name, region, options):
     with pytest.raises((TypeError, ValueError), match=name):
         scga(never, region, **options)
+
+
+@cases("unordered", [{0: 1, 2: 3}, {0, 1}, frozenset([0, 1])])
+def test_a_dict_or_a_set_is_refused(unordered):
+    pairs = type(unordered)({(0, 1): 0, (2, 3): 0})
+    for name, call in [
+        ("bounds", lambda: minimize(never, pairs)),
+        ("bounds", lambda: minimize(never, [unordered])),
+        ("x0", lambda: minimize(never, [(0, 5)] * 2, x0=unordered)),
+        ("region", lambda: scga(never, pairs)),
+        ("simplex", lambda: nelder_mead(never, type(unordered)({(0,): 0, (1,): 0}))),
+        ("simplex", lambda: kelley_nelder_mead(never, [[0, 0], [1, 0], unordered])),
+    ]:
+        with pytest.raises(TypeError, match=f"^{name}.* a dict or a set"):
+            call()
+    assert minimize(q, {(0, 1)}, x0={0.5}, seed=0) == minimize(q, [(0, 1)], x0=[0.5], seed=0)
 
 
 @every_entry
@@ -750,33 +866,156 @@ def test_twenty_badly_scaled_variables():
     assert minimize(ellipsoid, [(-1, 1)] * 20, seed=0, max_evals=12000, target=1e-6).success
 
 
-def restarts_at(best, f, nit):
-    restarts = s._Restarts(SimpleNamespace(nit=nit), lambda u: 9.0, len(best), lambda: 0.75)
-    restarts.best = s._Vertex(best, f)
-    return restarts
+def test_the_ga_loop_runs_only_after_the_quick_runs(monkeypatch):
+    next_generation, runs = s._next_generation, set()
+
+    def noted(run, *rest):
+        runs.add(run.nit)
+        return next_generation(run, *rest)
+
+    monkeypatch.setattr(s, "_next_generation", noted)
+    result = minimize(q, BOX, seed=0)
+    assert min(runs) > 6 and 2 <= len(runs) <= result.nit / 3
 
 
-def test_every_third_run_starts_near_the_best_point():
-    (point,), width = restarts_at([0.5], 0, nit=3).candidates(1)
-    assert (width, point.x) == (0.25, [0.5 + 0.25 * 0.25])
+def test_a_run_that_cannot_win_is_dropped():
+    spy = Spy(q)
+    result = minimize(spy, BOX, seed=0)  # only the first run and a polish go to the last digits
+    assert result.nit > 20 and sum(f < 1e-20 for f in spy.values) < 100
 
 
-def test_a_hopeless_final_stage_is_dropped():
-    finished = restarts_at([0.5], 0, nit=2).finished
-    assert [finished(simplex_of([[0], [1]], [f, f + 1])) for f in (100, 101)] == [False, True]
+# ---- Wide bounds, and what success may claim ----
 
 
-def test_the_end_of_the_budget_starts_no_new_run(monkeypatch):
-    candidates, left = s._Restarts.candidates, []
+def b(x):
+    return (x[0] - 3) * (x[0] - 3) + (x[1] - 0.5) * (x[1] - 0.5)
 
-    def noted(self, count):
-        left.append(budget - self.run.nfev)
-        return candidates(self, count)
 
-    monkeypatch.setattr(s._Restarts, "candidates", noted)
-    for budget in range(300, 900, 30):
-        minimize(reference.ripple, [(-4, 7)] * 2, seed=0, max_evals=budget)
-    assert 50 * 2 <= min(left) < 150
+@cases("seed", range(20))
+def test_rosenbrock_in_a_wide_box(seed):
+    result = minimize(reference.rosenbrock, [(-1e6, 1e6)] * 2, seed=seed)
+    assert result.success and result.fun < 1e-20
+
+
+@cases("seed", range(5))
+def test_a_crawl_down_a_valley_is_no_convergence(seed):
+    x0 = [3000 + seed, 9e6]  # on the valley's floor, far from its end
+    result = minimize(reference.rosenbrock, [(-1e7, 1e7)] * 2, x0=x0, seed=seed, max_evals=1500)
+    assert result.fun > 1 and not result.success and "before" in result.message
+
+
+@cases("x0", [None, [2, 1], [0, 0], [1e-30, 1e-200], [1e14, 1e9]])
+@cases("side", [(-1e15, 1e15), (0, 1e15), (-1e300, 1e300), (-1, 1.7e308)])
+@cases("sign", [1, -1])
+def test_bounds_cost_no_digits(side, x0, sign):
+    bounds, start = [sorted(sign * c for c in side)] * 2, x0 and [sign * c for c in x0]
+    result = minimize(lambda x: b([sign * c for c in x]), bounds, x0=start, seed=0)
+    assert result.success and result.x == approx([sign * 3, sign * 0.5], rel=1e-11)
+
+
+@cases("x0", [None, [0, 0], [2e-18, 1e9]])
+def test_a_tiny_answer_keeps_its_digits(x0):
+    result = minimize(lambda x: b([x[0] * 1e18, x[1] / 1e9]), [(0, 1), (0, 1e12)], x0=x0, seed=0)
+    assert result.success and result.x == approx([3e-18, 0.5e9], rel=1e-9, abs=0)
+
+
+def test_an_ill_conditioned_fit_from_a_fair_x0():
+    true, times = [900, 0.002, 40, 0.0003], range(100, 10000, 300)
+
+    def curve(x, t):
+        return x[0] * math.exp(-x[1] * t) + x[2] * math.exp(-x[3] * t)
+
+    def misfit(x):
+        return sum((curve(x, t) - curve(true, t)) ** 2 for t in times)
+
+    x0 = [500, 0.003, 100, 0.0001]
+    result = minimize(misfit, [(0, 1e9)] * 4, x0=x0, seed=0)
+    assert result.success and result.x == approx(true, rel=1e-8)
+    simplex = [[c * (1.05 if i + 1 == j else 1) for i, c in enumerate(x0)] for j in range(5)]
+    plain = nelder_mead(misfit, simplex)  # from the simplex that SciPy would build
+    ours = minimize(misfit, [(0, 1e9)] * 4, x0=x0, seed=0, target=plain.fun)
+    assert ours.success and ours.nfev < 1.2 * plain.nfev
+
+
+def test_success_speaks_of_the_point_returned():
+    def two_hollows(x):
+        return min(1 + (x[0] + 0.5) ** 2, 500 * (x[0] - 0.5) ** 2)
+
+    results = [
+        minimize(two_hollows, [(-1, 1)], x0=[-0.6], seed=0, max_evals=k) for k in range(1, 330)
+    ]
+    assert [claim for claim, _ in itertools.groupby(r.success for r in results)] == [
+        False,
+        True,
+    ] * 2
+    assert all(abs(r.x[0]) == approx(0.5, abs=1e-7) for r in results if r.success)
+
+
+@cases("func", [lambda x: 1e10, lambda x: 0, lambda x: NAN if x[0] < 0 else 1e10])
+def test_one_value_everywhere_is_no_success(func):
+    result = minimize(func, BOX, seed=0)
+    assert not result.success and "every value was the same" in result.message
+
+
+def test_bounds_given_as_lows_and_highs():
+    rule = r"one \(low, high\) pair for each variable"
+    assert re.search(rule, minimize(q, ([0, 0], [5, 5])).message)
+    for bounds, x0 in (
+        ([[0] * 3, [5] * 3], None),
+        ([[0, 0], [5, 5]], [1, 1]),
+        ([[1, 0], [5, 5]], None),
+    ):
+        with pytest.raises(ValueError, match=rule):
+            minimize(never, bounds, x0=x0)
+
+
+def test_one_pair_of_scipy_bounds_serves_all_of_x0():
+    bounds = SimpleNamespace(lb=Array([0]), ub=Array([5]))
+    assert minimize(b, bounds, x0=[1, 1], seed=0) == minimize(b, [(0, 5)] * 2, x0=[1, 1], seed=0)
+    assert len(minimize(q, bounds, seed=0).x) == 1
+
+
+def test_errors_say_what_to_do():
+    with pytest.raises(ValueError, match=r"bounds\[1\] must be finite.*write 1e15"):
+        minimize(never, [(0, 1), (0, INF)])
+    with pytest.raises(ValueError, match=r"x0\[1\] = 0.30000000000000004 is outside .*0\.3\)"):
+        minimize(never, [(0, 1), (0, 0.3)], x0=[0, 0.1 + 0.2])
+
+
+@cases("seed", range(200))
+def test_success_is_true_only_at_the_minimum_in_any_box(seed):
+    rng = random.Random(seed)
+    well_scaled, bounds, answer, scales = seed % 2, [], [], []
+    for _ in range(rng.choice([1, 2, 3])):
+        power = rng.uniform(-15, rng.choice([15, 300]))
+        width = 10**power
+        low = width * rng.choice([0, -1, -rng.random(), rng.uniform(-1000, 1000)])
+        high, nearest_0 = low + width, min(max(0, low), low + width)
+        if well_scaled:
+            scale, c = width, rng.choice([low, high, nearest_0, *[rng.uniform(low, high)] * 3])
+        else:  # the answer is tiny beside the box, though doubles still resolve it
+            scale = max(10 ** rng.uniform(max(-15, power - 40), power), 1e-6 * abs(nearest_0))
+            c = min(max(nearest_0 + scale * rng.uniform(-1, 1), low), high)
+        bounds.append((low, high)), answer.append(c), scales.append(scale)
+    floor, coupling = rng.choice([0, 1, -100]), rng.choice([0, 1])
+
+    def errors(x):
+        return [(a - c) / scale for a, c, scale in zip(x, answer, scales)]
+
+    def bowl(x):
+        z = errors(x)
+        return floor + sum(t * t for t in z) + coupling * sum(z) * sum(z)
+
+    x0 = rng.choice(
+        [None, [rng.uniform(*side) for side in bounds], [rng.choice(s) for s in bounds]]
+    )
+    budget = rng.choice([None, round(10 ** rng.uniform(0, 3))])
+    result = minimize(bowl, bounds, x0=x0, seed=seed, max_evals=budget)
+    assert not result.success or max(map(abs, errors(result.x))) < (1e-5 if floor else 1e-8)
+    assert result.success or budget or not well_scaled
+
+
+# ---- The other arguments ----
 
 
 def test_budget_target_and_success():
@@ -793,6 +1032,7 @@ def test_budget_target_and_success():
 def test_args():
     result = minimize(lambda x, a, b: abs(x[0] - a) + b, [(0, 5)], args=(2, 1), seed=0)
     assert (result.x[0], result.fun) == approx((2, 1))
+    assert minimize(q, BOX, args=None, seed=0) == minimize(q, BOX, seed=0)
 
 
 @cases("bounds", [Array([[-1, 1], [-1, 1]]), SimpleNamespace(lb=Array([-1, -1]), ub=Array([1, 1]))])
@@ -972,8 +1212,8 @@ def test_verdicts(wins, evaluations, verdict):
 @cases("first_knot, ticks", [(0, [-10, 0, 10]), (0.5, [-20 / 3, 0, 20 / 3])])
 def test_the_other_grids(first_knot, ticks):
     region, p = paper_tables._setting(paper_tables._Experiment("B1", first_knot=first_knot), 0)
-    assert [knot[1] for knot in s._knots(region, 3)[:3]] == approx(ticks)
-    assert s._edge_length(region, p) == approx(2)
+    mains, edge = s._starting_points(run_of(2, len, [0.5] * 18, mu=3, edge=p.edge), region)
+    assert [main.x[1] for main in mains[:3]] == approx(ticks) and edge == approx(2)
 
 
 @cases(
@@ -1053,7 +1293,7 @@ def test_the_committed_vectors_are_current():
 
 def test_level_2_reaches_every_branch():
     assert branches.missed([vector for vector in VECTORS if vector.level == 2])[0] == []
-    assert any("_oriented_restart" in gap for gap in branches.missed([NAMED["grid"]])[0])
+    assert any("_restart" in gap for gap in branches.missed([NAMED["grid"]])[0])
 
 
 def test_statistical_tests():
@@ -1215,3 +1455,18 @@ def test_the_docs_and_the_code_agree():
 def test_the_figures_are_current(name):
     committed = (ROOT / "docs" / "figures" / f"{name}.svg").read_text(encoding="utf-8")
     assert getattr(figures, name)() == committed
+
+
+def test_the_worked_example_is_current_and_can_be_redone_by_hand():
+    assert example.page() == PAGES["example.md"]
+    names = {"floor": math.floor, "f": lambda z: (z.real - 13) ** 2 + 2 * (z.imag - 16) ** 2}
+
+    def calculate(text):  # with points as complex numbers
+        text = re.sub(r"\(([-\d.]+), ([-\d.]+)\)", r"complex(\1, \2)", text)
+        return eval(re.sub(r"\|(.*)\|", r"abs(\1)", text), names)
+
+    blocks = re.findall(r"```text\n(.*?)```", PAGES["example.md"], re.DOTALL)
+    lines = [line.split(" = ") for line in "".join(blocks).splitlines() if line]
+    assert len(lines) == 30
+    for _name, formula, result in lines:
+        assert calculate(formula) == approx(calculate(result), abs=1e-3), formula

@@ -1,8 +1,8 @@
 """Show that the level 2 vectors reach every branch of the paper's steps.
 
-In Part 2 of scga.py, every statement must run, and every condition of an if, a while,
+In Part 1 of scga.py, every statement must run, and every condition of an if, a while,
 a conditional expression or a comprehension must come out both true and false, as must
-each operand of its 'and' or 'or'.
+each operand of its 'and' or 'or'. The exception is original_kelley, which no port is asked for.
 """
 
 import ast
@@ -24,7 +24,7 @@ class _Probes(ast.NodeTransformer):
     def condition(self, test: ast.expr) -> ast.expr:
         if isinstance(test, ast.BoolOp):
             return ast.BoolOp(test.op, [self.condition(operand) for operand in test.values])
-        if isinstance(test, ast.Constant):
+        if isinstance(test, ast.Constant) or getattr(test, "attr", "") == "original_kelley":
             return test
         self.branches |= {(test.lineno, test.col_offset, way) for way in ("True", "False")}
         return self.probe(test, ast.Call(ast.Name("bool", ast.Load()), [test], []))
@@ -50,11 +50,11 @@ def missed(vectors: list[Vector]) -> tuple[list[str], int]:
     text = faults.SOURCE.splitlines()
     first, last = (
         next(i for i, line in enumerate(text) if line.startswith(f"# ==== Part {part}"))
-        for part in (2, 3)
+        for part in (1, 2)
     )
     tree, probes = ast.parse(faults.SOURCE), _Probes()
     for node in tree.body:
-        if first < node.lineno <= last:
+        if first < node.lineno <= last and getattr(node, "name", "") != "_kelley_original":
             probes.generic_visit(node)
     reached: set[_Branch] = set()
 

@@ -1,5 +1,10 @@
-"""The smallest example of a port: one request in, one answer out, on top of scga.py."""
+"""scga.py as a port: one request in, one answer out.
 
+It calls the real steps. §3.2.2 is one function there, so an op for one of its steps
+runs all six, on inputs that leave the other five nothing to do.
+"""
+
+import contextlib
 import dataclasses
 import math
 import sys
@@ -33,6 +38,50 @@ def _chunks(items: list[Any], size: int) -> list[list[Any]]:
     return [items[i : i + size] for i in range(0, len(items), size)]
 
 
+class _Mated(Exception):
+    """The first group has mated, and a second is being drawn."""
+
+
+def children(parents: list[list[list[float]]], draws: list[float], p_m: float = 0) -> list[Any]:
+    """The vertices of each child of the first mating, as §3.2.2 step 5 receives them."""
+    n, tape = len(parents[0]) - 1, iter(draws)
+    seen: list[list[float]] = []
+
+    def draw() -> float:
+        if seen:
+            raise _Mated
+        return next(tape, 0.5)
+
+    def func(x: list[float]) -> float:
+        seen.append(x)
+        return 0.0
+
+    p = scga.Parameters(p_m=p_m, local_iterations=0)
+    group = [[scga._Vertex(x, 0.0) for x in parent] for parent in parents]
+    with contextlib.suppress(_Mated):
+        scga._reproduce(scga._Run(func, n, p, None, SimpleNamespace(random=draw)), group, group)
+    return _chunks(seen, n + 1)
+
+
+def mutant(child: list[list[float]], draws: list[float]) -> Any:
+    """§3.2.2 step 4. The children of twins are copies of them, and the first is mutated."""
+    steps_1_to_3 = [0.0] * (1 + 2 * len(child)) + [0.0, 0.5]
+    return children([child, child], steps_1_to_3 + draws, p_m=0.5)[0]
+
+
+def _survivors(values: list[float], size: int) -> list[int]:
+    """§3.2.2 step 6 on chromosomes with these best values: `size` old ones, then children."""
+    # A group makes two children, so an odd one gets a sibling that loses to everyone.
+    young = values[size:] + [math.inf] * (len(values[size:]) % 2)
+    run = scga._Run(len, 1, scga.Parameters(local_iterations=0), None)
+    everyone = [scga._Vertex([0.0], f) for f in values[:size] + young]
+    births = (vertex for vertex in everyone[size:] for _ in range(2))
+    vars(run)["evaluate"] = lambda x, step: next(births)
+    population = [[vertex] * 2 for vertex in everyone[:size]]
+    kept = scga._reproduce(run, population, population[:1] * len(young))
+    return [everyone.index(simplex[0]) for simplex in kept]
+
+
 def respond(request: str, say: Callable[[str, Any, str], None]) -> None:
     """Answer a request with one call of say(keyword, numbers, step) for each line."""
     words = {line.split()[0]: line.split()[1:] for line in request.splitlines() if line.strip()}
@@ -41,18 +90,16 @@ def respond(request: str, say: Callable[[str, Any, str], None]) -> None:
     one: dict[str, Any] = {key: numbers[0] for key, numbers in given.items() if numbers}
     fields = dataclasses.fields(scga.Parameters)
     p = scga.Parameters(**{f.name: one[f.name] for f in fields if f.name in one})
-    n = int(one["n"])
+    n, draws = int(one["n"]), given.get("draws", [])
     region = [(low, high) for low, high in _chunks(given.get("region", []), 2)]
-    points, f = _chunks(given.get("points", []), n), given.get("f", [])
+    points = _chunks(given.get("points", []), n)
+    f = [math.inf if math.isnan(y) else y for y in given.get("f", [])]
+    simplex = [scga._Vertex(x, y) for x, y in zip(points or [[]] * len(f), f)]
     # The two tapes stand in for the generator and for the function.
-    draw, value = iter(given.get("draws", [])).__next__, iter(given.get("values", [])).__next__
+    seed, values = SimpleNamespace(random=iter(draws).__next__), iter(given.get("values", []))
 
-    def vertex(x: list[float], y: float) -> scga._Vertex:
-        return scga._Vertex(x, math.inf if math.isnan(y) else y)
-
-    def evaluate(x: list[float], step: str) -> scga._Vertex:
-        say("eval", x, step)
-        return vertex(x, value())
+    def taped(_x: list[float]) -> float:
+        return next(values)
 
     def observer(event: Any) -> None:
         if isinstance(event, scga.Evaluation):
@@ -65,53 +112,47 @@ def respond(request: str, say: Callable[[str, Any, str], None]) -> None:
         say("points", [c for v in vertices for c in v.x], step)
         say("f", [v.f for v in vertices], step)
 
-    simplex = [vertex(x, y) for x, y in zip(points or [[]] * len(f), f)]
+    run = scga._Run(taped, n, p, observer, seed)
 
     if op == "order":
         say_simplex(scga._order(simplex), "2.1 step 1")
     elif op == "iterate":
-        say_simplex(scga._nelder_mead_step(evaluate, simplex, p)[0], "2.1 steps 2-5")
+        say_simplex(scga._iterate(run, simplex)[0], "2.1 steps 2-5")
     elif op == "converged":
-        say("stop", [scga._converged(simplex, p)], "2.1 step 6")
+        say("stop", [scga._converged(run, simplex)], "2.1 step 6")
     elif op == "initial":
-        mains = scga._main_vertices(evaluate, region, p, draw)
-        for s in scga._initial_population(evaluate, mains, scga._edge_length(region, p), p):
+        for s in scga._initial_population(run, *scga._starting_points(run, region)):
             say_simplex(s, "3.1 step 4")
     elif op == "select":
-        say("pool", scga._select(int(one["size"]), p, draw), "3.2.1")
+        say("pool", scga._select(run, int(one["size"])), "3.2.1")
     elif op == "parents":
-        say("parents", scga._choose_parents([int(j) for j in given["pool"]], p, draw), "3.2.2")
+        say("parents", scga._choose_parents(run, [int(j) for j in given["pool"]]), "3.2.2")
     elif op == "mating_size":
-        say("n_c", [scga._mating_size(n, int(one["left"]), draw())], "3.2.2 step 1")
-    elif op == "crossover":
-        parents = _chunks(points, n + 1)
-        for child in scga._crossover(parents, [scga._short_vector(n, draw) for _ in parents]):
+        alike = [[[0.0] * n] * (n + 1)] * int(one["left"])
+        say("n_c", [len(children(alike, draws))], "3.2.2 step 1")
+    elif op == "crossover":  # the first draw makes the largest group
+        for child in children(_chunks(points, n + 1), [1 - 2**-53, *draws]):
             say("points", [c for x in child for c in x], "3.2.2 step 2")
     elif op == "mutate":
-        say("points", [c for x in scga._mutate(points, draw(), draw()) for c in x], "3.2.2 step 4")
+        say("points", [c for x in mutant(points, draws) for c in x], "3.2.2 step 4")
     elif op == "survive":
-        everyone, size = [[v] for v in simplex], int(one["size"])
-        kept = scga._survivors(everyone[:size], everyone[size:])
-        say("keep", [everyone.index(s) for s in kept], "3.2.2 step 6")
+        say("keep", _survivors(f, int(one["size"])), "3.2.2 step 6")
     elif op == "reduce":
-        population = [[vertex([], j)] * (n + 1) for j in range(int(one["size"]))]
-        say("keep", [s[0].f for s in scga._reduce(population, int(one["generation"]))], "3.2.3")
+        numbered = [[scga._Vertex([], j)] for j in range(int(one["size"]))]
+        say("keep", [s[0].f for s in scga._reduce(numbered, int(one["generation"]), n)], "3.2.3")
     elif op == "generation":
-        made = scga._next_generation(
-            evaluate, _chunks(simplex, n + 1), int(one["generation"]), p, draw
-        )
+        made = scga._next_generation(run, _chunks(simplex, n + 1), int(one["generation"]))
         say("population", [s[0].f for s in made], "3.2.2 step 6 and 3.2.3")
     elif op == "terminate":
-        say("stop", [scga._terminated([simplex], int(one["generation"]), p)], "4.1.3")
+        say("stop", [scga._terminated(run, [simplex], int(one["generation"]))], "4.1.3")
     elif op == "gradient":
         say("g", scga._SimplexGradient(simplex).g, "3.2.4 gradient")
     elif op == "decrease":
-        new, steepness = vertex([], one["new"]), scga._length(given["g"])
-        say(
-            "pass", [scga._sufficient_decrease(simplex, new, one["alpha"], steepness)], "3.2.4 test"
-        )
+        slope = scga._length(given["g"])
+        passed = scga._sufficient_decrease(f[-1], one["new"], n, one["alpha"], slope)
+        say("pass", [passed], "3.2.4 test")
     elif op == "restart":
-        say_simplex(scga._oriented_restart(evaluate, simplex, given["g"]), "3.2.4 restart")
+        say_simplex(scga._restart(run, simplex, given["g"]), "3.2.4 restart")
     elif op == "trials":
         func = {"sphere": sphere, "rosenbrock": rosenbrock, "ripple": ripple}[function]
         for t in range(int(one["trials"])):
@@ -120,12 +161,10 @@ def respond(request: str, say: Callable[[str, Any, str], None]) -> None:
     else:
         options: dict[str, Any] = {"parameters": p, "observer": observer}
         if op == "scga":
-            result = scga.scga(
-                lambda x: value(), region, seed=SimpleNamespace(random=draw), **options
-            )
+            result = scga.scga(taped, region, seed=seed, **options)
         else:
             search = {"nelder_mead": scga.nelder_mead, "kelley": scga.kelley_nelder_mead}[op]
-            result = search(lambda x: value(), points, **options)
+            result = search(taped, points, **options)
         say("best", [*result.x, result.fun], "2.1 step 6")
         say("counts", [result.nfev, result.nit, result.success], "2.1 step 6")
 

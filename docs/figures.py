@@ -3,6 +3,7 @@
 The backgrounds are transparent and the colours are mid-tones, for light and dark pages.
 """
 
+import itertools
 import math
 import random
 import sys
@@ -10,7 +11,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-sys.path.insert(0, str(HERE.parent))
+sys.path[:0] = [str(HERE.parent), str(HERE.parent / "conformance")]
+import reference  # noqa: E402
+
 import scga  # noqa: E402
 from testfunctions import PROBLEMS  # noqa: E402
 
@@ -79,11 +82,11 @@ def _move(title: str, name: str, values: list[float]) -> Panel:
     old = [scga._Vertex(x, f) for f, x in enumerate([[-1.0, 0.0], [1.0, 0.0], [-0.3, -1.2]])]
     tried: list[Point] = []
 
-    def evaluate(x: list[float], _step: str) -> scga._Vertex:
+    def func(x: list[float]) -> float:
         tried.append(x)
-        return scga._Vertex(x, values[len(tried) - 1])
+        return values[len(tried) - 1]
 
-    simplex, new = scga._nelder_mead_step(evaluate, old, scga.Parameters())
+    simplex, new = scga._iterate(scga._Run(func, 2, scga.Parameters(), None), old)
     panel = Panel(title, (-1.6, -1.7), (1.6, 2.7), 52)
     panel.shape([v.x for v in old], GREY, dashed=True)
     panel.shape([v.x for v in simplex], BLUE)
@@ -117,9 +120,10 @@ def crossover() -> str:
         [[1.0, -0.9], [2.0, -0.6], [1.1, 0.0]],
         [[-0.3, 1.0], [0.6, 1.2], [-0.6, 1.9]],
     ]
-    (average, step), draw = scga._crossover(parents, [[0, 0], [1, 0]]), random.Random(236).random
-    d = step[0][0] - average[0][0]
-    children = scga._crossover(parents, [scga._short_vector(2, draw) for _ in parents])
+    draw, all_three = random.Random(236).random, 0.9  # the draw for n_c
+    average = reference.children(parents, [all_three, *[0.0] * 9])[0]  # r = 0
+    children = reference.children(parents, [all_three, *(draw() for _ in range(9))])
+    d = max(math.dist(a[0], b[0]) for a in parents for b in parents)
     titles = ("parents and their average, (4)", "children: the average moved by d r, (3)")
     left, right = (Panel(title, (-3.4, -3.3), (3.2, 2.7), 55) for title in titles)
     for panel, simplices, letter, colour in (
@@ -139,7 +143,9 @@ def crossover() -> str:
 
 def mutation() -> str:
     child = [[0.0, 1.0], [-1.6, -0.3], [0.3, -0.9]]
-    near, mutant, far = (scga._mutate(child, 0.5, stretch) for stretch in (0, 0.65, 1))
+    near, mutant, far = (
+        reference.mutant(child, [0.5, stretch]) for stretch in (0, 0.65, 1 - 2**-53)
+    )
     panel = Panel(
         "one vertex is reflected through the mean of the others", (-2.4, -1.3), (3.6, 1.4), 80
     )
@@ -162,7 +168,7 @@ def initial() -> str:
     panel.dot((10, 10), "U", 11, -9)
     for simplex in _generations("Z2", region, 0, p)[0].simplices:
         panel.shape(simplex, BLUE)
-    for knot in scga._knots(region, p.mu):
+    for knot in itertools.product([2.5, 5, 7.5], repeat=2):
         panel.dot(knot)
     return picture([panel])
 
