@@ -105,7 +105,17 @@ _M = {
     **{"GR": 3, "R10": 3, "Z10": 2, "R20": 12, "Z20": 4, "F2": 6},
 }  # otherwise mu^2
 
-_TWO_VARIABLES = [name for name in PROBLEMS if len(PROBLEMS[name].region) == 2]
+# The same for starts that really differ, fitted to match the published figures, not to beat them.
+_WIDE = 0.4
+_WIDE_MU = {**_MU, "ES": 4, "F5": 5}
+_WIDE_M = {**_M, "S5": 9, "S7": 9, "S10": 9, "R5": 21, "R10": 4, "R20": 13, "Z20": 21, "F2": 8}
+
+
+def _n(name: str) -> int:
+    return len(PROBLEMS[name].region)
+
+
+_TWO_VARIABLES = [name for name in PROBLEMS if _n(name) == 2]
 
 # ---- Running trials ------------------------------------------------------------------
 
@@ -169,7 +179,7 @@ _Results = dict[_Experiment, list[_Trial]]
 
 def _cost(experiment: _Experiment) -> int:
     """A trial's running time, roughly and in no unit, to estimate the time left."""
-    return _PUBLISHED[experiment.name].evaluations * (len(PROBLEMS[experiment.name].region) + 5)
+    return _PUBLISHED[experiment.name].evaluations * (_n(experiment.name) + 5)
 
 
 def _run(plan: list[_Experiment], seeds: range, jobs: int, results: _Results) -> None:
@@ -196,6 +206,7 @@ def _run(plan: list[_Experiment], seeds: range, jobs: int, results: _Results) ->
 # ---- From trials to rows -------------------------------------------------------------
 
 _Row = dict[str, Any]
+_Plan = list[tuple[_Experiment, _Row]]  # what to run, each with its row's fixed cells
 _Z = statistics.NormalDist().inv_cdf(0.975)
 
 
@@ -219,10 +230,33 @@ def _mean_interval(values: Sequence[float]) -> tuple[Optional[float], Optional[f
     return statistics.fmean(values) - half, statistics.fmean(values) + half
 
 
+def _rate_p(successes: int, trials: int, published: int) -> float:
+    """Fisher's exact test, two-sided, against so many successes in the paper's 100 trials."""
+    # Each weight is the chance that k of all the successes fall to the paper, times a constant.
+    wins, losses = successes + published, trials + 100 - successes - published
+    weights = [math.comb(wins, k) * math.comb(losses, 100 - k) for k in range(101)]
+    return sum(w for w in weights if w <= weights[published]) / sum(weights)
+
+
 def _verdict(good_enough: bool, evaluations: Optional[float], published: int) -> str:
+    """One-sided: are we at least as good as the paper?"""
     if not good_enough or evaluations is None or 100 * evaluations > 115 * published:
         return "short"
     return "better" if 100 * evaluations < 85 * published else "as published"
+
+
+def _agreement(row: _Row, successes: int, trials: int) -> str:
+    """Two-sided: could the paper's row have come from our runs?"""
+    if row["paper_rate"] is None:
+        differs = not row["paper_error"] / 10 <= row["error"] <= 10 * row["paper_error"]
+        worse = row["error"] > row["paper_error"]
+    else:
+        differs = _rate_p(successes, trials, row["paper_rate"]) < 0.05
+        worse = row["rate"] < row["paper_rate"]
+    cost = _verdict(not (differs and worse), row["evals"], row["paper_evals"])
+    if cost == "short":
+        return "worse"
+    return "better" if differs or cost == "better" else "matches"
 
 
 def _mean(values: Sequence[float]) -> Optional[float]:
@@ -237,7 +271,7 @@ def _measure(experiment: _Experiment, trials: list[_Trial]) -> _Row:
     counted = trials if paper.rate is None else wins
     counts = [trial.evaluations for trial in counted]
     rate, mean = 100 * len(wins) / len(trials), _mean(counts)
-    row: _Row = {"function": name, "mu": p.mu if len(PROBLEMS[name].region) <= 10 else None}
+    row: _Row = {"function": name, "mu": p.mu if _n(name) <= 10 else None}
     row.update(M=p.population_size or p.mu**2, rate=rate, evals=mean)
     row["rate_low"], row["rate_high"] = _rate_interval(len(wins), len(trials))
     row["evals_low"], row["evals_high"] = _mean_interval(counts)
@@ -248,13 +282,86 @@ def _measure(experiment: _Experiment, trials: list[_Trial]) -> _Row:
     row["paper_rate"], row["paper_evals"], row["paper_error"] = paper
     good_enough = row["error"] <= paper.error if paper.rate is None else rate >= paper.rate - 5
     row["verdict"] = _verdict(good_enough, mean, paper.evaluations)
+    row["agreement"] = _agreement(row, len(wins), len(trials))
     return row
+
+
+def _row_by_row(plan: _Plan, results: _Results) -> list[_Row]:
+    return [{**_measure(e, results[e]), **cells} for e, cells in plan if e in results]
+
+
+class _Pooled(NamedTuple):
+    """A variant over many functions. The lists have an entry for each seed."""
+
+    rate: float
+    per_success: Optional[float]
+    rates: list[float]
+    logs: list[float]  # these vary as log(per_success) does, to first order
+
+
+def _pool(functions: list[list[_Trial]]) -> _Pooled:
+    by_seed = list(zip(*functions))
+    rates = [100 * statistics.fmean(t.success for t in trials) for trials in by_seed]
+    logs = [statistics.fmean(math.log(t.evaluations) for t in trials) for trials in by_seed]
+    rate = statistics.fmean(rates)
+    if rate == 0:
+        return _Pooled(rate, None, rates, logs)
+    per_success = math.exp(statistics.fmean(logs)) / (rate / 100)
+    return _Pooled(rate, per_success, rates, [log - r / rate for log, r in zip(logs, rates)])
+
+
+def _scaled(value: Optional[float], logs: list[float]) -> tuple[Optional[float], ...]:
+    """A value and its 95% interval, given each seed's share of the error in its logarithm."""
+    low, high = _mean_interval(logs)
+    if value is None or low is None or high is None:
+        return value, None, None
+    factor = math.exp(min((high - low) / 2, 700))
+    return value, value / factor, value * factor
+
+
+def _variant_by_variant(plan: _Plan, results: _Results) -> list[_Row]:
+    """A row for each variant and kind of range, compared seed by seed with the first variant."""
+    unfinished = {e.name for e, _ in plan if e not in results}
+    groups: dict[tuple[str, str], dict[str, list[_Trial]]] = {}
+    for e, cells in plan:
+        if e.name not in unfinished:
+            groups.setdefault((cells["ranges"], cells["variant"]), {})[e.name] = results[e]
+    rows = []
+    for (ranges, variant), functions in groups.items():
+        standard = groups[ranges, next(iter(_PARTS))]
+        ours, base = _pool(list(functions.values())), _pool(list(standard.values()))
+        outcomes = [trial.success for trials in functions.values() for trial in trials]
+        gains = [a - b for a, b in zip(ours.rates, base.rates)]
+        ratio = ours.per_success and base.per_success and ours.per_success / base.per_success
+        row: _Row = {"ranges": ranges, "variant": variant, "functions": len(functions)}
+        for name, figures in {
+            "rate": (ours.rate, *_rate_interval(sum(outcomes), len(outcomes))),
+            "per_success": _scaled(ours.per_success, ours.logs),
+            "rate_change": (ours.rate - base.rate, *_mean_interval(gains)),
+            "cost_ratio": _scaled(ratio, [a - b for a, b in zip(ours.logs, base.logs)]),
+        }.items():
+            row.update(zip(_with_interval(name), figures))
+        wins = {name: sum(t.success for t in trials) for name, trials in standard.items()}
+        lost = [
+            k for k, trials in functions.items() if 2 * sum(t.success for t in trials) < wins[k]
+        ]
+        rows.append({**row, "halved": " ".join(lost) or None})
+    return rows
+
+
+def _with_interval(*names: str) -> list[str]:
+    return [name + end for name in names for end in ("", "_low", "_high")]
 
 
 def _summary(rows: list[_Row]) -> str:
     """How a table's rows compare with the paper's, taken together."""
+    count = [row["agreement"] for row in rows].count
     held = sum(row["verdict"] != "short" for row in rows)
-    text = f"{held} of {len(rows)} rows are as published or better."
+    text = (
+        f"{count('matches')} of {len(rows)} rows match the paper; of the others,"
+        f" {count('better')} are better and {count('worse')} worse."
+        f" By the one-sided verdict, {held} of {len(rows)} rows are as published or better."
+    )
     ratios = [
         row["per_success"] / (row["paper_evals"] * 100 / row["paper_rate"])
         for row in rows
@@ -275,22 +382,33 @@ def _summary(rows: list[_Row]) -> str:
 class _Table(NamedTuple):
     title: str
     columns: list[str]
-    rows: list[tuple[_Experiment, _Row]]  # what to run, and the row's fixed cells
+    rows: _Plan
     summary: Optional[Callable[[list[_Row]], str]] = None
+    measure: Callable[[_Plan, _Results], list[_Row]] = _row_by_row
 
 
 def _columns(middle: str) -> list[str]:
     rate = "rate rate_low rate_high paper_rate"
     evals = "evals evals_low evals_high paper_evals"
-    return f"function mu M {rate} {evals} {middle} verdict".split()
+    return f"function mu M {rate} {evals} {middle} verdict agreement".split()
 
 
-def _readings() -> list[tuple[_Experiment, _Row]]:
-    """Other readings of the paper, each changing one thing from ours."""
+def _wide(name: str) -> _Experiment:
+    sizes = (("mu", _WIDE_MU.get(name, 2)), ("population_size", _WIDE_M.get(name)))
+    return _Experiment(name, (("neighbourhood", _WIDE), *sizes))
 
-    def rows(
-        reading: str, names: Iterable[str], first_knot: float = 1.0, **changes: Any
-    ) -> list[tuple[_Experiment, _Row]]:
+
+def _wide_summary(rows: list[_Row]) -> str:
+    """Table 1's rows are counted apart, so that the count compares with that table's."""
+    text = _summary([row for row in rows if row["function"] in _TABLE_1])
+    rest = [f"{r['function']}: {r['agreement']}" for r in rows if r["function"] not in _TABLE_1]
+    return text + (f" Not counted, as they are outside Table 1: {', '.join(rest)}." if rest else "")
+
+
+def _readings() -> _Plan:
+    """Other readings of the paper. All but the last change one thing from ours."""
+
+    def rows(reading: str, names: Iterable[str], first_knot: float = 1.0, **changes: Any) -> _Plan:
         return [
             (_Experiment(name, tuple(changes.items()), first_knot), {"reading": reading})
             for name in names
@@ -310,7 +428,42 @@ def _readings() -> list[tuple[_Experiment, _Row]]:
         *rows("other mu", ["F5"], mu=5),
         *rows("best knots only", ["SH"], population_size=12),
         *rows("best knots only", ["F1"], population_size=7),
+        # Nothing fitted but mu: Q holds copies, and every knot has a simplex.
+        *(
+            row
+            for name in _TABLE_1
+            if _n(name) <= 6
+            for row in rows(
+                "plainest",
+                [name],
+                duplicate_parents=True,
+                population_size=_MU.get(name, 2) ** _n(name),
+            )
+        ),
     ]
+
+
+_PARTS: dict[str, dict[str, Any]] = {
+    "all of SCGA": {},
+    "no GA loop": {"max_generations": 0},
+    "no mutation": {"p_m": 0},
+    "no selection pressure": {"eta_max": 1},
+    "no local iterations": {"local_iterations": 0},
+    "Kelley's original": {"original_kelley": True},
+}
+_PARTS_PLAN: _Plan = [
+    (_Experiment(name, tuple(changes.items()), widen=widen), {"variant": variant, "ranges": ranges})
+    for name in _TABLE_1
+    if _n(name) <= 10
+    for ranges, widen in (("the paper's", False), ("widened", True))
+    for variant, changes in _PARTS.items()
+]
+_PARTS_LEGEND = (
+    "Each row pools its functions. Per success is the geometric mean of all trials' evaluations,"
+    " divided by the rate. Rate change (in points) and cost ratio compare a row with all of SCGA,"
+    " seed by seed; an interval that holds 0, or 1, means no measurable effect. Halved lists the"
+    " functions that lose more than half their successes."
+)
 
 
 _QUOTED = ["quoted_RCGA", "quoted_CGA", "quoted_DSSA"]
@@ -357,6 +510,21 @@ _TABLES = {
     "readings": _Table(
         "Readings: one choice changed at a time", ["reading", *_columns("")], _readings()
     ),
+    "wide": _Table(
+        f"Wide: Table 1, F1, F2 and F5 with a neighbourhood of {_WIDE}, and mu and M refitted",
+        _columns("error paper_error per_success"),
+        [(_wide(name), {}) for name in PROBLEMS],
+        _wide_summary,
+    ),
+    "parts": _Table(
+        "Parts: SCGA with one part taken away, on Table 1's functions with n <= 10",
+        ["ranges", "variant", "functions"]
+        + _with_interval("rate", "per_success", "rate_change", "cost_ratio")
+        + ["halved"],
+        _PARTS_PLAN,
+        lambda _rows: _PARTS_LEGEND,
+        _variant_by_variant,
+    ),
 }
 
 _LEGEND = (
@@ -364,7 +532,10 @@ _LEGEND = (
     " over those trials (for F2, over all). Brackets are 95% intervals: Wilson's for a"
     " rate, Student's for a mean. Paper and quoted columns are copied from the paper,"
     " not rerun (it gives no rate for F1, so 100 is assumed)."
-    " Verdict: 'as published' is a rate at most 5 points below the paper's"
+    " Agreement is two-sided. A row 'matches' if Fisher's exact test at 5% cannot tell its rate"
+    " from the paper's 100 trials (for F2, if the error is within a factor of 10), and evals are"
+    " within 15% of the paper's. If not, it is 'worse' if it is worse in either, or else 'better'."
+    " Verdict is one-sided: 'as published' is a rate at most 5 points below the paper's"
     " (for F2, an error at most the paper's) with evals within 15% of the paper's;"
     " 'better' is the same with fewer evals still; anything else is 'short'."
 )
@@ -372,7 +543,7 @@ _LEGEND = (
 
 def _fill(table: _Table, results: _Results) -> Optional[dict[str, Any]]:
     """A table with the rows that have been run, or None if there are none."""
-    rows = [{**_measure(e, results[e]), **cells} for e, cells in table.rows if e in results]
+    rows = table.measure(table.rows, results)
     if not rows:
         return None
     return {
@@ -385,6 +556,9 @@ def _fill(table: _Table, results: _Results) -> Optional[dict[str, Any]]:
 # ---- Printing ------------------------------------------------------------------------
 
 
+_POOLED_DIGITS = {"rate": 1, "rate_change": 1, "cost_ratio": 3}
+
+
 def _cell(row: _Row, column: str) -> str:
     value = row[column]
     if value is None:
@@ -393,9 +567,11 @@ def _cell(row: _Row, column: str) -> str:
         return value
     if column.endswith("error"):
         return f"{value:.2e}"
-    if row.get(column + "_low") is None:
-        return f"{value:.0f}"
-    return f"{value:.0f} [{row[column + '_low']:.0f}, {row[column + '_high']:.0f}]"
+    # A pooled row has thousands of trials behind it, and so more digits.
+    digits = _POOLED_DIGITS.get(column, 0) if "variant" in row else 0
+    figures = [row.get(name) for name in _with_interval(column)]
+    shown = [f"{figure:.{digits}f}" for figure in figures if figure is not None]
+    return "{} [{}, {}]".format(*shown) if len(shown) == 3 else shown[0]
 
 
 def _grid(rows: list[_Row], markdown: bool) -> str:
@@ -416,6 +592,7 @@ def _print(tables: dict[str, dict[str, Any]], seeds: range, style: str) -> None:
     elif style == "csv":
         rows = [{"table": key, **row} for key, t in tables.items() for row in t["rows"]]
         columns = list(dict.fromkeys(column for row in rows for column in row))
+        columns.sort(key="agreement".__eq__)  # last, so that the released columns keep their places
         writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
@@ -432,11 +609,14 @@ def _print(tables: dict[str, dict[str, Any]], seeds: range, style: str) -> None:
 
 # ---- The command line ----------------------------------------------------------------
 
+_MAX_TRIALS = 1_000_000  # a quarter of an hour for the cheapest row, and days for the dearest
 
-def _at_least(least: int) -> Callable[[str], int]:
+
+def _whole_number(least: int, most: float = math.inf) -> Callable[[str], int]:
     def whole_number(text: str) -> int:
-        if not text.isdecimal() or int(text) < least:
-            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number >= {least}")
+        if not text.isdecimal() or not least <= int(text) <= most:
+            limits = f">= {least}" if most == math.inf else f"from {least} to {most}"
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number {limits}")
         return int(text)
 
     return whole_number
@@ -458,23 +638,20 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("--table", action="append", type=str.lower, choices=_TABLES, help="default: all")
     add("--functions", type=_names, metavar="RC,SH", help="default: all")
-    add("--trials", type=_at_least(1), help="per row; default: 100")
-    add("--seed", type=_at_least(0), default=0, help="of the first trial; default: 0")
-    add("--jobs", type=_at_least(1), help="processes; default: one per core")
+    add("--trials", type=_whole_number(1, _MAX_TRIALS), help="per row; default: 100")
+    add("--seed", type=_whole_number(0), default=0, help="of the first trial; default: 0")
+    add("--jobs", type=_whole_number(1), help="processes; default: one per core")
     add("--format", choices=["text", "markdown", "csv", "json"], default="text")
     add("--quick", action="store_true", help="default to Table 1, n <= 10, 20 trials")
     return parser
 
 
-def main(argv: Optional[Sequence[str]] = None) -> int:
-    """Run the command line. Returns 0, or 130 after Ctrl-C."""
+def _main(argv: Optional[Sequence[str]]) -> int:
     parser = _parser()
     options = parser.parse_args(argv)
     quick = ["1", "3", "4", "f2"] if options.functions else ["1"]
     keys = options.table or (quick if options.quick else _TABLES)
-    names = options.functions or [
-        name for name in PROBLEMS if not options.quick or len(PROBLEMS[name].region) <= 10
-    ]
+    names = options.functions or [name for name in PROBLEMS if not options.quick or _n(name) <= 10]
     trials = options.trials or (20 if options.quick else 100)
     seeds = range(options.seed, options.seed + trials)
     wanted = [e for key in keys for e, _ in _TABLES[key].rows if e.name in names]
@@ -496,6 +673,18 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     filled = {key: _fill(_TABLES[key], results) for key in keys}
     _print({key: table for key, table in filled.items() if table}, seeds, options.format)
     return status
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    """Run the command line. Returns 0, or 130 after Ctrl-C, or 141 if the reader went away."""
+    try:
+        status = _main(argv)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        for stream in (sys.stdout, sys.stderr):  # Python flushes both again as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return 141
 
 
 if __name__ == "__main__":

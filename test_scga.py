@@ -1188,7 +1188,18 @@ def test_output_depends_on_the_seed_and_not_on_jobs(capsys, style):
 def test_every_table_prints(capsys):
     text = tables(capsys, "--functions RC,F1,F2,F5 --trials 1 --format csv")
     rows = list(csv.DictReader(io.StringIO(text)))
-    assert {row["table"] for row in rows} == {"1", "2", "3", "4", "f2", "control", "readings"}
+    assert list(rows[0]).index("quoted_RCGA") == list(rows[0]).index("verdict") + 1  # as released
+    assert {row["table"] for row in rows} == {
+        "1",
+        "2",
+        "3",
+        "4",
+        "f2",
+        "control",
+        "readings",
+        "wide",
+        "parts",
+    }
 
 
 def test_intervals():
@@ -1209,6 +1220,91 @@ def test_verdicts(wins, evaluations, verdict):
     assert paper_tables._measure(paper_tables._Experiment("Z2"), trials)["verdict"] == verdict
 
 
+@cases(
+    "name, wins, evaluations, agreement",
+    [("Z2", 95, 170, "matches"), ("Z2", 94, 170, "worse"), ("Z2", 0, 170, "worse")]
+    + [("Z2", 100, 195, "matches"), ("Z2", 100, 196, "worse"), ("Z2", 100, 144, "better")]
+    + [("S5", 79, 1086, "matches"), ("S5", 100, 1086, "better"), ("S5", 60, 1086, "worse")]
+    + [("S5", 100, 2000, "worse"), ("S5", 60, 500, "worse"), ("S5", 70, 500, "better")],
+)
+def test_agreement_is_two_sided(name, wins, evaluations, agreement):
+    trials = [paper_tables._Trial(k < wins, evaluations, 0) for k in range(100)]
+    assert paper_tables._measure(paper_tables._Experiment(name), trials)["agreement"] == agreement
+
+
+@cases("error, agreement", [(1e-6, "better"), (1e-3, "matches"), (1e-2, "worse")])
+def test_f2_agrees_by_its_error(error, agreement):
+    trials = [paper_tables._Trial(False, 8127, error)] * 5
+    assert paper_tables._measure(paper_tables._Experiment("F2"), trials)["agreement"] == agreement
+
+
+def test_the_test_of_a_rate():
+    # 95 against 100 of 100: all five failures fall on one side, either of the two.
+    assert paper_tables._rate_p(95, 100, 100) == approx(2 * math.comb(100, 5) / math.comb(200, 5))
+    assert paper_tables._rate_p(13, 20, 84) == approx(significance.fisher(13, 20, 84, 100))
+
+
+def test_the_wide_table_starts_far_apart_and_leads_with_the_matches(capsys):
+    arguments = "--table wide --functions S5,F1 --trials 20 --format json"
+    table = json.loads(tables(capsys, arguments))["tables"]["wide"]
+    problem, p = PROBLEMS["S5"], Parameters(neighbourhood=0.4, population_size=9)
+    values = [scga(problem.func, problem.region, seed=k, parameters=p).fun for k in range(20)]
+    assert table["rows"][0]["rate"] == 5 * sum(is_success(problem, f) for f in values) < 100
+    assert table["summary"].startswith("1 of 1 rows match") and "F1: worse" in table["summary"]
+
+
+def test_parts_pools_real_runs(capsys):
+    arguments = "--table parts --functions RC,ES --trials 10 --format json"
+    rows = json.loads(tables(capsys, arguments))["tables"]["parts"]["rows"]
+    whole, no_loop = rows[:2]
+    counts = [
+        scga(
+            problem.func, problem.region, seed=k, parameters=Parameters(mu=mu, max_generations=0)
+        ).nfev
+        for problem, mu in ((PROBLEMS["RC"], 2), (PROBLEMS["ES"], 3))
+        for k in range(10)
+    ]
+    assert len(rows) == 12 and (no_loop["variant"], no_loop["halved"]) == ("no GA loop", "ES")
+    assert (whole["rate"], no_loop["rate"], no_loop["rate_change"]) == (100, 50, -50)
+    assert no_loop["per_success"] == approx(math.prod(counts) ** (1 / 20) / 0.5)
+    assert no_loop["cost_ratio"] == approx(no_loop["per_success"] / whole["per_success"])
+    assert no_loop["cost_ratio_low"] < no_loop["cost_ratio"] < no_loop["cost_ratio_high"] < 1
+    assert "no GA loop" in tables(capsys, "--table parts --functions ES --trials 2")  # no success
+
+
+def test_the_interval_of_a_pooled_cost_holds_the_truth():
+    rng, held = random.Random(0), 0
+    for _ in range(200):  # a rate of 80%, and evaluations whose geometric mean is e^5
+        trials = [
+            [
+                paper_tables._Trial(rng.random() < 0.8, rng.lognormvariate(5, 0.3), 0)
+                for _ in range(30)
+            ]
+            for _ in range(3)
+        ]
+        pooled = paper_tables._pool(trials)
+        _, low, high = paper_tables._scaled(pooled.per_success, pooled.logs)
+        held += low < math.exp(5) / 0.8 < high
+    assert 180 <= held <= 198
+
+
+def closed_pipe(*command):
+    """What a script says, and its exit status, when nobody reads its output."""
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run(
+        [sys.executable, *command], cwd=ROOT, stdout=writer, stderr=subprocess.PIPE
+    )
+    os.close(writer)
+    return done.returncode, done.stderr.decode()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="a closed pipe is another error on Windows")
+def test_a_closed_pipe_ends_the_tables_quietly():
+    status, errors = closed_pipe("paper_tables.py", "--table=1", "--functions=RC", "--trials=2")
+    assert status == 141 and "Error" not in errors
+
+
 @cases("first_knot, ticks", [(0, [-10, 0, 10]), (0.5, [-20 / 3, 0, 20 / 3])])
 def test_the_other_grids(first_knot, ticks):
     region, p = paper_tables._setting(paper_tables._Experiment("B1", first_knot=first_knot), 0)
@@ -1219,7 +1315,7 @@ def test_the_other_grids(first_knot, ticks):
 @cases(
     "arguments, words",
     [("--functions RC,XX", "RC, ES"), ("--table 9", "control"), ("--trials 0", "--trials")]
-    + [("--table 3 --functions RC", "F1")],
+    + [("--table 3 --functions RC", "F1"), ("--trials 99999999999", "to 1000000")],
 )
 def test_bad_flags(capsys, arguments, words):
     with pytest.raises(SystemExit, match="2"):
