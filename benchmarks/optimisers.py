@@ -1,11 +1,13 @@
 """The contestants, behind one interface that counts every evaluation."""
 
 import contextlib
+import math
 import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple, Optional
+from unittest import mock
 
 import numpy
 from scipy import optimize
@@ -21,35 +23,93 @@ Bounds = Sequence[tuple[float, float]]
 Function = Callable[[Any], float]
 
 
-def _minimize(func: Function, bounds: Bounds, budget: int, seed: int, _restart: int) -> None:
-    scga.minimize(func, bounds, seed=seed, max_evals=budget)
+class _Start(NamedTuple):
+    """What an optimiser is told, each time that it is started."""
+
+    func: Function
+    bounds: Bounds
+    x0: Optional[list[float]]
+    best: Optional[list[float]]  # the best point of earlier starts
+    left: int  # evaluations
+    seed: int
+    restart: int  # 0 the first time
+
+    def in_units_of(self, point: Optional[list[float]]) -> tuple[Function, Any, Any]:
+        """The function, the bounds and the point, with each variable scaled to about 1.
+
+        The peers' steps and tolerances are absolute, so they would fail on mixed scales.
+        """
+        box = numpy.array(self.bounds, dtype=float)
+        units = box[:, 1] - box[:, 0]
+        if point is not None:
+            units = numpy.where(numpy.abs(point) > 1e-9 * units, numpy.abs(point), units)
+        scaled = None if point is None else point / units
+        return lambda u: self.func(numpy.clip(u * units, *box.T)), box / units[:, None], scaled
 
 
-def _annealing(func: Function, bounds: Bounds, budget: int, seed: int, _restart: int) -> None:
-    optimize.dual_annealing(func, bounds, rng=seed, maxfun=budget)
+def _minimize(s: _Start) -> None:
+    scga.minimize(s.func, s.bounds, x0=s.x0, seed=s.seed, max_evals=s.left)
 
 
-def _evolution(func: Function, bounds: Bounds, _budget: int, seed: int, _restart: int) -> None:
-    optimize.differential_evolution(func, bounds, rng=seed)
+def _without_the_loop(s: _Start) -> None:
+    with mock.patch.object(scga, "_terminated", lambda *_: True):
+        _minimize(s)
 
 
-def _cma(func: Function, bounds: Bounds, _budget: int, seed: int, restart: int) -> None:
-    """In the unit cube, from a random point; the population doubles at each restart."""
-    low, high = numpy.array(bounds).T
-    size = int(4 + 3 * numpy.log(len(bounds))) * 2**restart
-    options = {"bounds": [0, 1], "seed": seed + 1, "popsize": size, "verbose": -9}
-    start = numpy.random.default_rng(seed).random(len(bounds))
+# L-BFGS-B's own tolerances would stop it well short of the last digits.
+_LOCAL = {"method": "L-BFGS-B", "options": {"ftol": 1e-15, "gtol": 0}}
+
+
+def _annealing(s: _Start) -> None:
+    func, box, x0 = s.in_units_of(s.x0)
+    local = {**_LOCAL, "bounds": box}
+    optimize.dual_annealing(func, box, x0=x0, rng=s.seed, maxfun=s.left, minimizer_kwargs=local)
+
+
+def _evolution(s: _Start) -> None:
+    """Its generations get half of what is left, so that its closing polish is not cut off."""
+    func, box, x0 = s.in_units_of(s.x0)
+    size = 5  # per variable; on these budgets that beats the default of 15
+    generations = max(1, s.left // (2 * size * len(box)))
+    found = optimize.differential_evolution(
+        func, box, x0=x0, rng=s.seed, maxiter=generations, popsize=size, polish=False
+    )
+    optimize.minimize(func, found.x, bounds=box, **_LOCAL)
+
+
+def _cma(s: _Start) -> None:
+    """From x0 the first time, else from a random point. Each restart doubles the population."""
+    func, box, start = s.in_units_of(None if s.restart else s.x0)
+    if start is None:
+        start = numpy.random.default_rng(s.seed).uniform(*box.T)
+    size = int(4 + 3 * numpy.log(len(box))) * 2**s.restart
+    options = {"bounds": box.T.tolist(), "seed": s.seed + 1, "popsize": size, "verbose": -9}
     strategy = cma.CMAEvolutionStrategy(start, 0.25, options)
     while not strategy.stop():
         points = strategy.ask()
-        strategy.tell(points, [func(low + u * (high - low)) for u in points])
+        strategy.tell(points, [func(u) for u in points])
 
 
+def _nelder_mead(s: _Start) -> None:
+    """From x0, and then by turns from its best point and from a random one."""
+    start = s.best if s.restart % 2 else None if s.restart else s.x0
+    func, box, u = s.in_units_of(start)
+    options: dict[str, Any] = {"xatol": 1e-10, "fatol": numpy.inf, "maxfev": s.left // 2 + 1}
+    options["adaptive"] = len(box) > 5
+    if u is None:
+        u = numpy.random.default_rng(s.seed).uniform(*box.T)
+        options["initial_simplex"] = [u, *(u + 0.1 * numpy.eye(len(u)))]
+    optimize.minimize(func, u, method="Nelder-Mead", bounds=box, options=options)
+
+
+CONTROL = "minimize, no GA loop"
 OPTIMISERS = {
     "minimize": _minimize,
+    CONTROL: _without_the_loop,
     "dual_annealing": _annealing,
     "CMA-ES": _cma,
     "differential_evolution": _evolution,
+    "Nelder-Mead": _nelder_mead,
 }
 
 
@@ -58,20 +118,34 @@ class _Over(Exception):
 
 
 def history(
-    name: str, func: Function, bounds: Bounds, budget: int, seed: int, goal: Callable[[float], bool]
+    name: str,
+    func: Function,
+    bounds: Bounds,
+    budget: int,
+    seed: int,
+    goal: Callable[[float], bool],
+    x0: Optional[list[float]] = None,
 ) -> list[float]:
     """The best value after each evaluation, restarting until the goal or the budget."""
-    best: list[float] = []
+    values: list[float] = []
+    best = None
 
-    def counted(x: Any) -> float:
-        value = float(func([float(c) for c in x]))
-        best.append(min(value, best[-1]) if best else value)
-        if goal(value) or len(best) == budget:
+    def counted(point: Any) -> float:
+        nonlocal best
+        x = [float(c) for c in point]
+        value, lowest = float(func(x)), values[-1] if values else math.inf
+        if value < lowest:
+            best, lowest = x, value
+        values.append(lowest)
+        if goal(value) or len(values) == budget:
             raise _Over
-        return value
+        return math.inf if math.isnan(value) else value
 
     with contextlib.suppress(_Over), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for restart in range(budget):
-            OPTIMISERS[name](counted, bounds, budget, 1000 * seed + restart, restart)
-    return best
+            left = budget - len(values)
+            OPTIMISERS[name](
+                _Start(counted, bounds, x0, best, left, 1000 * seed + restart, restart)
+            )
+    return values

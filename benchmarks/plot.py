@@ -3,6 +3,7 @@
 import math
 
 _STYLES = [("#e0552b", "none"), ("#2f86d6", "7 3"), ("#239a60", "2 3"), ("#a066d3", "9 3 2 3")]
+_STYLES.append(("#b08800", "4 4"))
 
 
 def draw(budgets: list[int], panels: dict[int, dict[str, list[float]]]) -> str:
@@ -34,8 +35,8 @@ def draw(budgets: list[int], panels: dict[int, dict[str, list[float]]]) -> str:
                 2.2,
             )
     for k, (style, name) in enumerate(zip(_STYLES, curves)):
-        line([(90 + 175 * k, 312), (125 + 175 * k, 312)], style, 2.2)
-        text(131 + 175 * k, 316, name, "start")
+        line([(30 + 165 * k, 312), (60 + 165 * k, 312)], style, 2.2)
+        text(65 + 165 * k, 316, name, "start")
     text(440, 18, "BBOB: share of targets reached")
     text(440, 294, "evaluations per variable")
     head = 'xmlns="http://www.w3.org/2000/svg" viewBox="0 0 880 330" font-family="sans-serif"'

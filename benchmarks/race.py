@@ -13,15 +13,19 @@ from typing import Callable, Optional
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # one core for each trial; set before NumPy loads
 
 import cocoex  # noqa: E402
+import fits  # noqa: E402
 import plot  # noqa: E402
 import timing  # noqa: E402
-from optimisers import OPTIMISERS, history  # noqa: E402
+from optimisers import CONTROL, OPTIMISERS, history  # noqa: E402
 
 from paper_tables import _widened  # noqa: E402
 from testfunctions import PROBLEMS, is_success  # noqa: E402
 
 _TARGETS = [10 ** (2 - k / 5) for k in range(51)]
 _CHECKPOINTS = [round(10 ** (k / 10)) for k in range(31)]  # evaluations per variable
+
+
+_Trial = Callable[[str, str, int], tuple[bool, int]]  # optimiser, problem, seed: solved, cost
 
 
 def _paper_trial(optimiser: str, name: str, seed: int) -> tuple[bool, int]:
@@ -32,21 +36,38 @@ def _paper_trial(optimiser: str, name: str, seed: int) -> tuple[bool, int]:
     return solved(best[-1]), len(best)
 
 
-def _paper(trials: int) -> None:
-    names = [name for name, problem in PROBLEMS.items() if len(problem.region) <= 10]
-    print("\n| Optimiser | Solved | Evaluations per success | Solved in under half the trials |")
+def _fit_trial(from_x0: bool, optimiser: str, name: str, seed: int) -> tuple[bool, int]:
+    fit = fits.make(name, seed)
+    x0, budget = fit.x0 if from_x0 else None, 2000 * len(fit.x0)
+    best = history(optimiser, fit.misfit, fit.bounds, budget, seed, fit.goal.__ge__, x0)
+    return best[-1] <= fit.goal, len(best)
+
+
+def _solve(title: str, trial: _Trial, names: list[str], seeds: range) -> None:
+    """The share of trials that each optimiser solves, and at what cost."""
+    print(f"\n| {title} | Solved | Evaluations per success | Solved in under half the trials |")
     print("|---|---|---|---|")
     with multiprocessing.Pool() as pool:
         for optimiser in OPTIMISERS:
-            wins, costs = {}, []
+            wins, costs, trials = {}, [], len(seeds)
             for name in names:
-                runs = pool.map(partial(_paper_trial, optimiser, name), range(trials), 1)
+                runs = pool.map(partial(trial, optimiser, name), seeds, 1)
                 wins[name] = sum(solved for solved, _ in runs)
                 costs.append(sum(count for _, count in runs) / max(1, wins[name]))
             share = sum(wins.values()) / (trials * len(names))
             weak = ", ".join(f"{k} ({w}/{trials})" for k, w in wins.items() if 2 * w < trials)
             cost = statistics.geometric_mean(costs)
             print(f"| {optimiser} | {share:.1%} | {cost:.0f} | {weak or 'none'} |", flush=True)
+
+
+def _paper(seeds: range) -> None:
+    names = [name for name, problem in PROBLEMS.items() if len(problem.region) <= 10]
+    _solve("Optimiser", _paper_trial, names, seeds)
+
+
+def _fits(seeds: range) -> None:
+    for title, from_x0 in (("From a rough x0", True), ("With no x0", False)):
+        _solve(title, partial(_fit_trial, from_x0), list(fits.MODELS), seeds)
 
 
 def _bbob_trial(optimiser: str, n: int, instance: int) -> list[list[float]]:
@@ -83,20 +104,23 @@ def _bbob(effort: int, picture: Optional[Path]) -> None:
                 cells.append(f"{statistics.fmean(c[-1] for run in runs for c in run[a:b]):.2f}")
             print(f"| {optimiser} | {' | '.join(cells)} |", flush=True)
     if picture:
+        for panel in panels.values():
+            del panel[CONTROL]  # its curve would hide that of minimize
         picture.write_text(plot.draw(_CHECKPOINTS, panels), encoding="utf-8")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["paper", "bbob", "time"], help="default: all three")
+    parser.add_argument("--only", choices=["paper", "bbob", "fits", "time"], help="default: all")
     parser.add_argument("--quick", action="store_true", help="far fewer trials and instances")
     parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="draw the BBOB results")
     options = parser.parse_args()
     if options.plot and not options.plot.parent.is_dir():
         parser.error(f"--plot: there is no folder {options.plot.parent}")
     parts: dict[str, Callable[[], None]] = {
-        "paper": partial(_paper, 4 if options.quick else 40),
+        "paper": partial(_paper, range(4 if options.quick else 40)),
         "bbob": partial(_bbob, 20 if options.quick else 150, options.plot),
+        "fits": partial(_fits, range(2 if options.quick else 20)),
         "time": timing.main,
     }
     for name, part in parts.items():
