@@ -5,6 +5,7 @@ import csv
 import dataclasses
 import doctest
 import importlib.util
+import inspect
 import io
 import itertools
 import json
@@ -22,6 +23,7 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
+from xml.etree import ElementTree
 
 import pytest
 
@@ -36,14 +38,16 @@ sys.path[:0] = [str(ROOT / "conformance"), str(ROOT / "docs")]
 
 import branches  # noqa: E402
 import check  # noqa: E402
-import compare  # noqa: E402
 import example  # noqa: E402
-import faults  # noqa: E402
 import figures  # noqa: E402
 import generate  # noqa: E402
+import plot_results  # noqa: E402
+import record  # noqa: E402
+
 import reference  # noqa: E402
-import significance  # noqa: E402
-import vector_format  # noqa: E402
+from kit import blame, compare, fresh, port, recording, shapes, significance, vector_format  # noqa: E402
+from kit.lines import Line, content  # noqa: E402
+from maintain import faults, samples  # noqa: E402
 
 cases = pytest.mark.parametrize
 approx = pytest.approx
@@ -976,7 +980,7 @@ def test_one_pair_of_scipy_bounds_serves_all_of_x0():
 
 
 def test_errors_say_what_to_do():
-    with pytest.raises(ValueError, match=r"bounds\[1\] must be finite.*write 1e15"):
+    with pytest.raises(ValueError, match=r"bounds\[1\] must be finite.*try 1e15"):
         minimize(never, [(0, 1), (0, INF)])
     with pytest.raises(ValueError, match=r"x0\[1\] = 0.30000000000000004 is outside .*0\.3\)"):
         minimize(never, [(0, 1), (0, 0.3)], x0=[0, 0.1 + 0.2])
@@ -1344,44 +1348,60 @@ def test_ctrl_c_keeps_the_finished_rows():
 # ==== The conformance kit =============================================================
 
 VECTORS = vector_format.read(vector_format.FOLDER)
+BATCHED = vector_format.read(vector_format.BATCHED)
 EXACT = [vector for vector in VECTORS if vector.level < 3]
-NAMED = {vector.name: vector for vector in VECTORS}
+NAMED = {vector.name: vector for vector in VECTORS + BATCHED}
 REFERENCE = [sys.executable, str(ROOT / "conformance" / "reference.py")]
-
-
-def first_mismatch():
-    for vector in EXACT:
-        lines = []
-        try:
-            reference.respond(vector.request(), partial(generate.collect, lines))
-        except StopIteration:
-            pass  # a wrong variant can use up a tape
-        mismatch = compare.first_mismatch(vector, lines)
-        if mismatch:
-            return mismatch
-    return None
+AFRESH = faults.Fault("", "gradient.update(simplex, worst, new)", "gradient.solve(simplex)")
 
 
 def test_the_reference_passes_levels_1_and_2():
-    assert first_mismatch() is None
+    assert not any(
+        compare.first_mismatch(v, recording.answer(v.request())) for v in EXACT + BATCHED
+    )
 
 
-def test_the_vectors_pass_with_the_gradient_solved_afresh(monkeypatch):
-    monkeypatch.setattr(s._SimplexGradient, "update", lambda self, simplex, *_: self.solve(simplex))
-    assert first_mismatch() is None
+def test_the_vectors_pass_with_the_gradient_solved_afresh():
+    assert AFRESH.first_mismatch(EXACT + BATCHED) is None
 
 
 @cases("name", faults.FAULTS)
 def test_each_wrong_variant_is_caught_at_its_step(name):
-    with faults.replaced(faults.FAULTS[name].source()):
-        assert first_mismatch().step == faults.FAULTS[name].step
+    assert faults.FAULTS[name].first_mismatch(EXACT).step == faults.FAULTS[name].caught
 
 
-def test_the_committed_vectors_are_current():
-    for name, vectors in (("operators", generate.operators()), ("runs", generate.runs())):
-        path = vector_format.FOLDER / f"{name}.txt"
-        assert vector_format.write(list(vectors)).splitlines() == path.read_text().splitlines()
-    for vector in generate.samples(size=25):  # .ci/run regenerates these in full
+@cases("name", faults.RULE_FAULTS)
+def test_each_default_limit_and_rule_has_a_vector_that_fails_without_it(name):
+    fault = faults.RULE_FAULTS[name]
+    assert fault.first_mismatch([NAMED[fault.caught]]) is not None
+
+
+def asks_no_more_than_the_first_release(vector):
+    keywords = {"n", "points", "f", "region", "draws", "values", "size", "pool", "left", "g"}
+    keywords |= {"generation", "new", "alpha", "function", "trials", "seed", "goal"}
+    keywords |= {field.name for field in dataclasses.fields(Parameters)[:18]}
+    given = vector.given()
+    return (
+        vector.op != "batched"
+        and set(given) <= keywords
+        and given["n"][0] <= 50
+        and max(map(len, vector.inputs)) < 50_000
+    )
+
+
+def test_the_default_check_asks_nothing_new_of_a_port():
+    assert all(map(asks_no_more_than_the_first_release, VECTORS))
+    assert len(NAMED) == len(VECTORS + BATCHED)
+
+
+@cases("name", [name for name in generate.FILES if name != "samples.txt"])
+def test_the_committed_vectors_are_current(name):
+    text = vector_format.write(list(generate.FILES[name]()))
+    assert text.splitlines() == (vector_format.FOLDER / name).read_text().splitlines()
+
+
+def test_the_committed_samples_are_current():
+    for vector in samples.vectors(size=25):  # .ci/run regenerates these in full
         committed = NAMED[vector.name]
         assert vector.inputs == committed.inputs
         assert [e.numbers for e in vector.expected] == [e.numbers[:25] for e in committed.expected]
@@ -1404,13 +1424,13 @@ def test_statistical_tests():
 
 def test_level_3():
     vector = NAMED["trials-ripple-2"]
-    answer = generate.answer(vector.request())
+    answer = recording.answer(vector.request())
     assert significance.differences(vector, answer) == []
     unsolved = [line._replace(numbers=[1.0, line.numbers[1]]) for line in answer]
     assert "success rate" in significance.differences(vector, unsolved)[0]
     assert "stopped early" in significance.differences(vector, answer[:-1])[0]
     with faults.replaced(faults.FAULTS["duplicate parents"].source()):
-        found = significance.differences(vector, generate.answer(vector.request()))
+        found = significance.differences(vector, recording.answer(vector.request()))
     assert "evaluation counts" in found[-1]
 
 
@@ -1423,7 +1443,7 @@ def test_check_passes_the_reference(capsys):
 def test_a_mismatch_names_the_generation_the_step_and_the_values():
     vector = NAMED["grid-ripple"]
     index = [i for i, e in enumerate(vector.expected) if e.keyword == "population"][6]
-    answer = [*vector.expected[:index], vector_format.Line("population", [42.0])]
+    answer = [*vector.expected[:index], Line("population", [42.0])]
     report = "\n".join(compare.first_mismatch(vector, answer).report)
     assert "generation 6, section 3.2.2 step 6 and 3.2.3" in report
     assert f"expected: {vector.expected[index]}" in report and "actual:   population 42" in report
@@ -1477,13 +1497,14 @@ def test_a_misbehaving_port_fails(capsys, script, words):
 def test_tolerance():
     script = printing(RIGHT.replace("eval 4", "eval 4.000000001").encode())
     assert [check_script(script, "--tolerance", t) for t in ("0", "1e-10", "1e-9")] == [1, 1, 0]
-    assert compare.first_mismatch(NAMED["converged"], [vector_format.Line("stop", [0.0])], 10)
+    assert compare.first_mismatch(NAMED["converged"], [Line("stop", [0.0])], 10)
 
 
 @cases(
     "arguments",
     [[], ["no-such-command"], ["--op", "nothing", "x"], ["--level", "3", "--op", "select", "x"]]
-    + [["--tolerance", "nan", "x"], ["--vectors", "no-such-file", "x"]],
+    + [["--tolerance", "nan", "x"], ["--vectors", "no-such-file", "x"], ["--fresh", "0", "x"]]
+    + [["--seed", "1", "x"], ["--fresh", "1", "--op", "select", "x"], ["--op", "batched", "x"]],
 )
 def test_checking_nothing_is_an_error(arguments):
     with pytest.raises(SystemExit, match="2"):
@@ -1506,6 +1527,269 @@ def test_format_1_stays_readable(tmp_path):
         path.write_text(damaged)
         with pytest.raises(ValueError, match=words):
             vector_format.read(path)
+
+
+# ---- Fresh runs, and the user's own ----
+
+
+def wrong_port(folder, fault):
+    """The command of a port that is the reference, with this one change."""
+    (folder / "conformance").mkdir()
+    shutil.copy(REFERENCE[1], folder / "conformance")
+    (folder / "scga.py").write_text(fault.source(), encoding="utf-8")
+    return [sys.executable, str(folder / "conformance" / "reference.py")]
+
+
+def test_fresh_runs_vary_repeat_and_keep_to_the_protocol():
+    made = [fresh.vector(0, k, shapes.RUNS) for k in range(40)]
+    assert made[7] == fresh.vector(0, 7, shapes.RUNS) != fresh.vector(1, 7, shapes.RUNS)
+    assert all(map(asks_no_more_than_the_first_release, made))
+    assert {v.op for v in made} == set(shapes.RUNS) and len({v.given()["n"][0] for v in made}) > 6
+    assert 10 < sum(v.about.endswith("every default") for v in made) < 30
+    assert any(math.isnan(f) for v in made for f in v.given()["values"])
+
+
+def test_a_failing_fresh_run_is_saved_and_repeats(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert check.main(["--fresh", "3", *REFERENCE]) == 0
+    assert re.search(r"--seed \d+ repeats.*3 vectors passed", capsys.readouterr().out, re.DOTALL)
+    assert not list(tmp_path.iterdir())
+    command = wrong_port(tmp_path, faults.FAULTS["no mutation"])
+    assert check.main(["--fresh", "20", "--seed", "0", *command]) == 1
+    first, (saved,) = capsys.readouterr().out, tmp_path.glob("fresh-0-*.txt")
+    assert f"--vectors {saved.name}" in first and "may be no bug" not in first
+    assert check.main(["--vectors", str(saved), *command]) == 1
+    assert capsys.readouterr().out.splitlines()[:4] == first.splitlines()[1:5]
+    assert check.main(["--vectors", str(saved), *REFERENCE]) == 0
+
+
+def test_a_port_that_solves_afresh_is_told_why_it_parts(tmp_path, capsys):
+    # On an endless slope the simplex grows so thin that rounding decides g.
+    start = [[0.1, 0.2, 0.3], [1.3, 0.1, 0.7], [0.6, 1.9, 0.2], [0.4, 0.3, 1.1]]
+    vector = recording.run("slope", "-", "kelley", lambda x: x[2] - x[0] / 3, start)
+    (tmp_path / "slope.txt").write_text(vector_format.write([vector]))
+    assert check.main(["--vectors", str(tmp_path / "slope.txt"), *wrong_port(tmp_path, AFRESH)]) == 1
+    assert re.search("may be no bug.*That is likely", capsys.readouterr().out, re.DOTALL)
+
+
+@cases(
+    "arguments, direct",
+    [
+        (
+            ["--region", "(-1, 1), (0, 2)", "--seed", "5", "--set", "mu=3"],
+            lambda: scga(q, [(-1, 1), (0, 2)], seed=5, parameters=Parameters(mu=3)),
+        ),
+        (["--region", "(-1, 1)"], lambda: scga(q, [(-1, 1)], seed=0)),
+        (["--simplex", str(TRIANGLE)], lambda: kelley_nelder_mead(q, TRIANGLE)),
+        (["--simplex", "[0], [2]", "--op", "nelder_mead"], lambda: nelder_mead(q, [[0], [2]])),
+    ],
+)
+def test_record_makes_the_users_own_run(arguments, direct, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", sys.path[:])
+    (tmp_path / "model.py").write_text(inspect.getsource(q))
+    command = [f"{tmp_path / 'model.py'}:q", *arguments, "--out", str(tmp_path / "mine.txt")]
+    assert record.main(command) == 0
+    (vector,), result = vector_format.read(tmp_path / "mine.txt"), direct()
+    assert vector.expected[-2].numbers == [*result.x, result.fun]
+    assert vector.expected[-1].numbers == [result.nfev, result.nit, result.success]
+    assert check.main(["--vectors", str(tmp_path / "mine.txt"), *REFERENCE]) == 0
+    with pytest.raises(SystemExit, match="2"):  # it exists now
+        record.main(command)
+
+
+@cases(
+    "arguments, words",
+    [
+        ("math:fsum --region (1,0)", "low <= high"),
+        ("math:fsum --region (0,1) --set mu=1", "mu must"),
+    ]
+    + [("math:fsum --region (0,1) --set nu=2", "nu"), ("math:fsum --region (0,1", "cannot read")]
+    + [("math:pi --region (0,1)", "no function"), ("absent.py:f --region (0,1)", "no file")]
+    + [
+        ("math:fsum --region (0,1) --op kelley", "--simplex"),
+        ("fsum --region (0,1)", "MODULE:NAME"),
+    ],
+)
+def test_record_refuses(arguments, words, tmp_path, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        record.main([*arguments.split(), "--out", str(tmp_path / "mine.txt")])
+    assert words in capsys.readouterr().err.splitlines()[-1] and not list(tmp_path.iterdir())
+
+
+# ---- Ports that reorder evaluations ----
+
+# All of a group's children are evaluated before any is improved.
+BATCHING = faults.Fault(
+    "",
+    """for child in children:
+            simplex = _order([run.evaluate(x, "2.1 step 1") for x in child])""",
+    """for simplex in [_order([run.evaluate(x) for x in child]) for child in children]:""",
+)
+
+
+def test_a_batching_port_passes_only_the_batched_check(tmp_path, capsys):
+    assert BATCHING.first_mismatch([NAMED["grid"]]) is not None
+    assert (
+        BATCHING.first_mismatch(BATCHED + [v for v in EXACT if v.op not in shapes.ORDERED]) is None
+    )
+    command = wrong_port(tmp_path, BATCHING)
+    assert check.main(["--batched", "--vector", "grid", "--vector", "batched-ties", *command]) == 0
+    assert "leaves out 1" in capsys.readouterr().err
+    assert check.main(["--batched", "--fresh", "3", "--seed", "0", *command]) == 0
+
+
+@cases(
+    "name, words",
+    [
+        ("no mutation", r"generation \d+, section 3.2.1 to 3.2.3"),
+        ("one generation too many", "after generation 20.*check 4.1.3"),
+        ("late reduction", "generation 6,.*another size"),
+    ],
+)
+def test_a_batched_mismatch_names_the_generation(name, words):
+    assert re.search(words, " ".join(faults.FAULTS[name].first_mismatch(BATCHED).report))
+
+
+# ---- The checker blames the right party ----
+
+
+def test_the_cap_on_output_follows_the_expected_answer(monkeypatch):
+    monkeypatch.setattr(port, "_SPARE_BYTES", 100)
+    assert check.failure(NAMED["grid-large"], REFERENCE, 0, 60) == []
+    chatter = [sys.executable, "-c", f"print('#' * 9999); print({RIGHT!r})"]
+    assert "without end" in check.failure(NAMED["reflect"], chatter, 0, 60)[0]
+
+
+@cases("name, line", [("grid", "eval 1 2"), ("trials-valley-2", "trial 1 2")])
+def test_an_endless_wrong_answer_is_read_no_further(name, line, monkeypatch):
+    parsed = Spy(port.parse_line)
+    monkeypatch.setattr(port, "parse_line", parsed)
+    script = f"while True: print({line!r})"
+    assert check.failure(NAMED[name], [sys.executable, "-c", script], 0, 60)
+    assert len(parsed.points) == (1 if name == "grid" else 201)
+
+
+def test_a_crash_that_cuts_a_line_short_leads():
+    vector = NAMED["rounding-reflect"]
+    script = printing(str(vector.expected[0])[:-2].encode()) + "; sys.exit(9)"
+    report = check.failure(vector, [sys.executable, "-c", script], 0, 60)
+    assert "crashed" in report[0] and "cut short" in report[1] and "digits" not in str(report)
+
+
+def test_every_file_that_is_named_is_checked(tmp_path, capsys):
+    for name, vector in (("a.txt", "reflect"), ("B.TXT", "expand"), ("c.vec", "inside")):
+        (tmp_path / name).write_text(vector_format.write([NAMED[vector]]))
+    both = ["--vectors", str(tmp_path / "B.TXT"), "--vectors", str(tmp_path / "a.txt")]
+    for options in (both, ["--vectors", str(tmp_path)]):
+        assert check.main([*options, sys.executable, "-c", f"print({RIGHT!r})"]) == 1
+        out, err = capsys.readouterr()
+        assert "FAIL vector expand" in out
+    assert "c.vec is skipped" in err
+
+
+@cases(
+    "damage, words",
+    [
+        (lambda text: text[: text.index("< counts")], "line 4: .* cut short"),
+        (lambda text: text[: text.index("< counts") + 11], "line 4: .* 1 numbers, not 3"),
+        (lambda text: text.replace("> n 2\n", ""), "line 4: .* lacks 'n'"),
+        (lambda text: text.replace("op nelder_mead\n", ""), "line 4: .* no op"),
+        (lambda text: text.replace("> points -1.2", "> points -1,2"), "line 11: .*decimal point"),
+        (lambda text: text.replace("> max_iterations 9\n", ""), r"line 4: .*tape runs out"),
+        (lambda text: text.replace("< eval -1 1 ", "< eval -1 7 "), "line 14: .*gives 'eval -1 1'"),
+    ],
+)
+def test_a_damaged_file_is_not_blamed_on_the_port(damage, words, tmp_path, capsys):
+    (tmp_path / "kept.txt").write_text(damage(vector_format.write([NAMED["nm-cap"]])))
+    with pytest.raises(SystemExit, match="2"):
+        check.main(["--vectors", str(tmp_path / "kept.txt"), *REFERENCE])
+    out, err = capsys.readouterr()
+    assert re.search("kept.txt, " + words, err) and "FAIL" not in out
+
+
+def mangled(data, rng):
+    """The same bytes after a mishap or two."""
+    for _ in range(rng.choice([1, 1, 2])):
+        at = rng.randrange(len(data) + 1)
+        lines, junk = (
+            data.splitlines(keepends=True),
+            rng.choice([b",", b"@", b"\n", b"\xff", b" 7", b"nan", b"\0"]),
+        )
+        k = rng.randrange(len(lines) + 1)
+        data = rng.choice(
+            [
+                data[:at],
+                data[:at] + junk + data[at + rng.choice([0, 1, 9]) :],
+                data[:at] + data[at + rng.choice([1, 2, 30]) :],
+                b"".join(lines[:k] + lines[k + 1 :]),
+                b"".join(lines[: k + 1] + lines[k:]),
+                data.replace(b".", b","),
+            ]
+        )
+    return data
+
+
+@cases("seed", range(10))
+def test_fuzz_the_reader_of_vector_files(seed, tmp_path):
+    """A file is refused, or the reference passes it, or its damage is found: always by line."""
+    rng, path, refused = random.Random(seed), tmp_path / "kept.txt", 0
+    small = [v for v in NAMED.values() if len(v.request()) < 1500 and len(v.expected) < 40]
+    for _ in range(100):
+        path.write_bytes(mangled(vector_format.write(rng.sample(small, 2)).encode(), rng))
+        try:
+            vectors = vector_format.read(path)
+        except ValueError as error:
+            refused += 1
+            assert re.match(re.escape(str(path)) + r", line \d+: ", str(error))
+            continue
+        for vector in (v for v in vectors if v.level < 3):
+            lines, error = recording.attempt(vector)
+            found = blame.damage(vector, 0)
+            assert bool(found) == bool(error or compare.first_mismatch(vector, lines))
+            assert not found or re.match(re.escape(str(path)) + r", line \d+: ", found)
+    assert 20 < refused < 100
+
+
+@pytest.mark.skipif(not shutil.which("cat"), reason="cat is the port")
+@cases("seed", range(5))
+def test_fuzz_the_reader_of_answers(seed, tmp_path):
+    """An answer passes just if it still holds the same numbers."""
+    rng, path = random.Random(seed), tmp_path / "answer"
+
+    def numbers(data):
+        try:
+            rows = [line.split() for line in data.decode("latin-1").splitlines()]
+            return [(row[0], [float(word) for word in row[1:]]) for row in rows if row]
+        except ValueError:
+            return None
+
+    for _ in range(30):
+        vector = NAMED[rng.choice(["reflect", "nm-cap", "rounding-restart"])]
+        right = "".join(f"{line}\n" for line in vector.expected).encode()
+        path.write_bytes(mangled(right, rng))
+        report = check.failure(vector, ["cat", str(path)], 0, 60)
+        assert (report == []) == (numbers(path.read_bytes()) == numbers(right))
+
+
+@cases("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+def test_lines_read_the_same_however_they_arrive(encoding):
+    data = "a 1\r\n\r\n# é\nb é\rc 3".encode(encoding)
+    expected = [(1, "a 1", True), (4, "b é", True), (5, "c 3", False)]
+    assert list(content([data])) == list(content(bytes([c]) for c in data)) == expected
+
+
+@pytest.mark.skipif(os.name != "posix", reason="a closed pipe is another error on Windows")
+def test_a_closed_pipe_ends_the_checker_quietly():
+    assert closed_pipe("conformance/check.py", "--request") == (141, "")
+
+
+def test_the_checker_works_when_copied_without_scga_py(tmp_path):
+    shutil.copytree(ROOT / "conformance", tmp_path / "kit")
+    (tmp_path / "mine.txt").write_text(vector_format.write([NAMED["reflect"]]))
+    command = [sys.executable, "-S", "kit/check.py", "--vectors", "mine.txt"]
+    for port_command, status in ((REFERENCE, 0), ([sys.executable, "-c", ""], 1)):
+        done = subprocess.run(command + port_command, cwd=tmp_path, capture_output=True)
+        assert (done.returncode, done.stderr) == (status, b"")
 
 
 # ==== The documentation ===============================================================
@@ -1543,7 +1827,7 @@ def test_the_docs_and_the_code_agree():
         assert hasattr(s, name)
     for name in [*s.__all__, *(field.name for field in dataclasses.fields(Parameters))]:
         assert f"`{name}" in PAGES["api.md"]
-    for op in {vector.op for vector in VECTORS}:
+    for op in shapes.OPS:
         assert f"`{op}`" in PAGES["oracle.md"]
 
 
@@ -1566,3 +1850,12 @@ def test_the_worked_example_is_current_and_can_be_redone_by_hand():
     assert len(lines) == 30
     for _name, formula, result in lines:
         assert calculate(formula) == approx(calculate(result), abs=1e-3), formula
+
+
+def test_the_results_picture_has_two_marks_for_each_row_and_measure(capsys):
+    arguments = "--table 1 --table 3 --table 4 --table f2 --table wide --trials 4 --format json"
+    picture = plot_results.draw(
+        json.loads(tables(capsys, arguments + " --functions RC,F1,F2,F5"))["tables"]
+    )
+    assert picture.count("<circle") == 1 + 2 * 4  # one is the key
+    assert ElementTree.fromstring(picture).tag.endswith("svg")

@@ -1,4 +1,4 @@
-"""Show that the level 2 vectors reach every branch of the paper's steps.
+"""For maintainers: show that the level 2 vectors reach every branch of the paper's steps.
 
 In Part 1 of scga.py, every statement must run, and every condition of an if, a while,
 a conditional expression or a comprehension must come out both true and false, as must
@@ -9,10 +9,9 @@ import ast
 import sys
 from typing import Any
 
-import faults
-import generate
-import vector_format
-from vector_format import Vector
+from kit import recording, vector_format
+from kit.vector_format import Vector
+from maintain import faults
 
 _Branch = tuple[int, int, str]  # line, column, outcome
 
@@ -64,7 +63,7 @@ def missed(vectors: list[Vector]) -> tuple[list[str], int]:
 
     with faults.replaced(compile(ast.fix_missing_locations(tree), "scga.py", "exec"), probe=probe):
         for vector in vectors:
-            generate.answer(vector.request())
+            recording.answer(vector.request())
     return [
         f"scga.py:{line}:{column}: never {outcome}: {text[line - 1].strip()}"
         for line, column, outcome in sorted(probes.branches - reached)

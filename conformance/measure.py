@@ -1,14 +1,16 @@
-"""Measure level 3: how often it fails the reference, and which faults it can see."""
+"""For maintainers: measure which wrong variants level 3, --batched and --fresh can see."""
 
 import argparse
 import dataclasses
 import multiprocessing
+from functools import partial
 from typing import Optional
 
-import faults
-import generate
-import significance
-import vector_format
+from kit import fresh, recording, significance, vector_format
+from kit.shapes import ORDERED, RUNS
+from maintain import faults
+
+_VARIANTS = {**faults.FAULTS, **faults.RULE_FAULTS}
 
 
 def _fails(task: tuple[Optional[str], range]) -> int:
@@ -20,18 +22,46 @@ def _fails(task: tuple[Optional[str], range]) -> int:
         for check in checks:
             for v in vectors:
                 inputs = [text for text in v.inputs if not text.startswith("seed")]
-                fresh = dataclasses.replace(v, inputs=[*inputs, f"seed {2_000_000 + 1000 * check}"])
-                if significance.differences(fresh, generate.answer(fresh.request())):
+                other = dataclasses.replace(v, inputs=[*inputs, f"seed {2_000_000 + 1000 * check}"])
+                if significance.differences(other, recording.answer(other.request())):
                     failures += 1
                     break
     return failures
+
+
+def _exactly() -> None:
+    """The checks that need no statistics. Levels 1 and 2 catch every variant, as the tests show."""
+    stored = vector_format.read(vector_format.FOLDER, vector_format.BATCHED)
+    checks = {
+        "--batched --op batched": [v for v in stored if v.op == "batched"],
+        "--batched, levels 1 and 2": [v for v in stored if v.level < 3 and v.op not in ORDERED],
+        "--fresh 50 --seed 0": [fresh.vector(0, k, RUNS) for k in range(1, 51)],
+    }
+    print("| Check | Slips caught | Wrong rules caught | Missed |\n|---|---|---|---|")
+    for title, vectors in checks.items():
+        with multiprocessing.Pool() as pool:
+            hits = pool.map(partial(_caught, vectors), _VARIANTS)
+        missed = [name for name, hit in zip(_VARIANTS, hits) if not hit]
+        shares = [
+            f"{len(set(kind) - set(missed))} of {len(kind)}"
+            for kind in (faults.FAULTS, faults.RULE_FAULTS)
+        ]
+        print(f"| `{title}` | {' | '.join(shares)} | {'; '.join(missed)} |", flush=True)
+
+
+def _caught(vectors: list[vector_format.Vector], name: str) -> bool:
+    return _VARIANTS[name].first_mismatch(vectors) is not None
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--reference", type=int, default=300, help="checks of the reference")
     parser.add_argument("--faults", type=int, default=3, help="checks of each wrong variant")
+    parser.add_argument("--exact", action="store_true", help="--batched and --fresh, not level 3")
     options = parser.parse_args()
+    if options.exact:
+        _exactly()
+        return
     with multiprocessing.Pool() as pool:
         tasks = [(None, range(k, options.reference, 10)) for k in range(10)]
         alarms = sum(pool.map(_fails, tasks, 1))

@@ -15,6 +15,8 @@ from typing import Any, Callable
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 import scga  # noqa: E402
 
+_Say = Callable[[str, Any, str], None]  # takes a line's keyword, its numbers and its step
+
 
 def sphere(x: list[float]) -> float:
     total = 0.0
@@ -32,6 +34,18 @@ def rosenbrock(x: list[float]) -> float:
 
 def ripple(x: list[float]) -> float:
     return 0.1 * sphere(x) + 4 * sphere([c - math.floor(c + 0.5) for c in x])
+
+
+def terraces(x: list[float]) -> float:
+    return float(math.floor(8 * ripple(x)))
+
+
+def holes(x: list[float]) -> float:
+    """NaN and +inf on either side of a strip that the minimum lies against."""
+    return math.nan if x[0] < 0.25 else math.inf if x[-1] > 2 else ripple(x)
+
+
+FUNCTIONS = {func.__name__: func for func in (sphere, rosenbrock, ripple, terraces, holes)}
 
 
 def _chunks(items: list[Any], size: int) -> list[list[Any]]:
@@ -76,14 +90,34 @@ def _survivors(values: list[float], size: int) -> list[int]:
     run = scga._Run(len, 1, scga.Parameters(local_iterations=0), None)
     everyone = [scga._Vertex([0.0], f) for f in values[:size] + young]
     births = (vertex for vertex in everyone[size:] for _ in range(2))
-    vars(run)["evaluate"] = lambda x, step: next(births)
+    vars(run)["evaluate"] = lambda *_: next(births)
     population = [[vertex] * 2 for vertex in everyone[:size]]
     kept = scga._reproduce(run, population, population[:1] * len(young))
     return [everyone.index(simplex[0]) for simplex in kept]
 
 
-def respond(request: str, say: Callable[[str, Any, str], None]) -> None:
-    """Answer a request with one call of say(keyword, numbers, step) for each line."""
+def _batched(func: Any, region: Any, seed: Any, p: scga.Parameters, say: _Say) -> None:
+    """A whole run, showing only what does not depend on the order of a generation's evaluations."""
+    nfev, best = 0, [math.inf]  # best: x_1 of the best simplex, then its value
+
+    def observer(event: Any) -> None:
+        nonlocal nfev, best
+        if isinstance(event, scga.Generation):
+            best = [*event.simplices[0][0], event.values[0][0]]
+            step = "3.2.1 to 3.2.3" if event.number else "4.1.1 and 3.1"
+            say("population", [values[0] for values in event.values], step)
+            say("evaluations", [nfev], step)
+        else:
+            nfev += 1
+            best = [*event.x, event.fun] if event.fun < best[-1] else best
+
+    result = scga.scga(func, region, seed=seed, parameters=p, observer=observer)
+    say("best", best, "3.2.4")
+    say("counts", [result.nfev, result.nit, result.success], "3.2.4")
+
+
+def respond(request: str, say: _Say) -> None:
+    """Answer a request, with one call of say for each line."""
     words = {line.split()[0]: line.split()[1:] for line in request.splitlines() if line.strip()}
     (op,), (function,) = words.pop("op"), words.pop("function", [""])
     given = {key: [float(word) for word in rest] for key, rest in words.items()}
@@ -153,10 +187,11 @@ def respond(request: str, say: Callable[[str, Any, str], None]) -> None:
         say("pass", [passed], "3.2.4 test")
     elif op == "restart":
         say_simplex(scga._restart(run, simplex, given["g"]), "3.2.4 restart")
+    elif op == "batched":
+        _batched(FUNCTIONS[function], region, seed, p, say)
     elif op == "trials":
-        func = {"sphere": sphere, "rosenbrock": rosenbrock, "ripple": ripple}[function]
         for t in range(int(one["trials"])):
-            result = scga.scga(func, region, seed=int(one["seed"]) + t, parameters=p)
+            result = scga.scga(FUNCTIONS[function], region, seed=int(one["seed"]) + t, parameters=p)
             say("trial", [result.fun, result.nfev], "")
     else:
         options: dict[str, Any] = {"parameters": p, "observer": observer}

@@ -1,14 +1,15 @@
 """Judge a port's answer to a level 1 or level 2 vector, line by line."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from itertools import zip_longest
 from typing import NamedTuple, Optional
 
-from vector_format import Line, Vector, spell
+from kit.lines import Line, spell
+from kit.vector_format import Vector
 
 # These lines hold counts, positions or verdicts, to which no tolerance applies.
-WHOLE_NUMBERS = {"counts", "keep", "n_c", "parents", "pass", "pool", "stop"}
+WHOLE_NUMBERS = {"counts", "evaluations", "keep", "n_c", "parents", "pass", "pool", "stop"}
 _LAST_DIGITS = (
     "only the last digits differ, so print 17 of them, turn off fused multiply-add"
     " and check the order of operations, or give a --tolerance"
@@ -18,7 +19,8 @@ _LAST_DIGITS = (
 class Mismatch(NamedTuple):
     step: str
     report: list[str]
-    missing: bool = False  # the answer was right as far as it went
+    agreed: int  # how many lines were right
+    actual: Optional[Line]  # None if the answer was right as far as it went
 
 
 def _difference(expected: Line, actual: Line, tolerance: float) -> Optional[str]:
@@ -40,9 +42,10 @@ def _place(vector: Vector, index: int) -> str:
     """Where in the run the expected line with this index falls."""
     line, before = vector.expected[index], [e.keyword for e in vector.expected[:index]]
     parts = []
-    if vector.op == "scga":
-        generation = before.count("population")
-        over = all(e.keyword != "population" for e in vector.expected[index:])
+    if vector.op in ("scga", "batched"):
+        closing = "population" if vector.op == "scga" else "evaluations"  # a generation's last line
+        generation = before.count(closing)
+        over = all(e.keyword != closing for e in vector.expected[index:])
         stage = f"final stage, after generation {generation - 1}"
         parts.append(stage if over else f"generation {generation}")
     parts.append(f"section {line.step}")
@@ -51,8 +54,16 @@ def _place(vector: Vector, index: int) -> str:
     return ", ".join(parts)
 
 
-def _hints(vector: Vector, step: str) -> list[str]:
+def _hints(vector: Vector, expected: Line, actual: Optional[Line]) -> list[str]:
     """Earlier steps that print nothing, and so first show at this one."""
+    step = expected.step
+    if vector.op == "batched" and expected.keyword == "best" and actual is None:
+        return ["hint: if its draws ran out, the port began a generation too many; check 4.1.3"]
+    if vector.op == "batched" and actual:
+        if {expected.keyword, actual.keyword} == {"population", "best"}:
+            return ["hint: the loop ended after another generation than ours; check 4.1.3"]
+        if expected.keyword == "population" and len(actual.numbers) != len(expected.numbers):
+            return ["hint: the population has another size; check M (4.1.1) and 3.2.3"]
     if step == "3.2.2 step 5 / 2.1 step 1":
         return ["hint: this point comes from 3.2.1 and 3.2.2 steps 1-4; check their draws"]
     if step == "3.2.4 / 2.1 step 2" or (vector.op, step) == ("kelley", "2.1 step 2"):
@@ -60,19 +71,29 @@ def _hints(vector: Vector, step: str) -> list[str]:
     return []
 
 
+def _short(line: Optional[Line]) -> str:
+    if line is None:
+        return "(nothing)"
+    return str(line._replace(numbers=line.numbers[:60])) + " ..." * (len(line.numbers) > 60)
+
+
 def first_mismatch(
-    vector: Vector, answer: Sequence[Line], tolerance: float = 0.0
+    vector: Vector, answer: Iterable[Line], tolerance: float = 0.0
 ) -> Optional[Mismatch]:
+    """The answer is read no further than its first wrong line."""
     for index, (expected, actual) in enumerate(zip_longest(vector.expected, answer)):
         if expected is None:
-            report = ["the port went on after the answer was complete", f"actual:   {actual}"]
-            return Mismatch(vector.expected[-1].step, report)
+            report = [
+                "the port went on after the answer was complete",
+                f"actual:   {_short(actual)}",
+            ]
+            return Mismatch(vector.expected[-1].step, report, index, actual)
         why = "the output ends here" if actual is None else _difference(expected, actual, tolerance)
         if why:
-            report = [f"{_place(vector, index)}: {why}", f"expected: {expected}"]
-            report.append(f"actual:   {actual or '(nothing)'}")
+            report = [f"{_place(vector, index)}: {why}", f"expected: {_short(expected)}"]
+            report.append(f"actual:   {_short(actual)}")
             if index:
                 report.append(f"last agreed: section {vector.expected[index - 1].step}")
-            report += _hints(vector, expected.step)
-            return Mismatch(expected.step, report, missing=actual is None)
+            report += _hints(vector, expected, actual)
+            return Mismatch(expected.step, report, index, actual)
     return None

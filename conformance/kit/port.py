@@ -1,76 +1,125 @@
-"""Run a port on one request, and survive whatever it does."""
+"""Run a port on one request, read its answer as it comes, and survive whatever it does."""
 
+import contextlib
 import os
 import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Generator, Iterator, Sequence
+from pathlib import Path
+from typing import Optional
 
-from vector_format import Line, content, parse_line
+from kit.lines import Line, content, parse_line
 
-_MAX_OUTPUT = 20_000_000  # bytes; the longest right answer is about a hundredth of this
-
-
-class Answer(NamedTuple):
-    lines: list[Line]  # as far as they could be read
-    trouble: list[str]  # how the port misbehaved, if it did
-    stderr: list[str]  # its last few lines
+_SPARE_BYTES = 20_000_000  # for comments and logging, beyond what the answer needs
+_BYTES_A_NUMBER = 128  # 32 characters of UTF-32
+_GRACE = 0.5  # seconds in which a port that is already wrong may still show a crash
 
 
-def _kill(process: "subprocess.Popen[bytes]") -> None:
-    """End the port and, where the system allows, whatever it started."""
-    if sys.platform == "win32":
-        process.kill()
-    else:
-        try:
-            os.killpg(process.pid, signal.SIGKILL)
-        except (ProcessLookupError, PermissionError):
-            pass  # they have all gone already
-    process.wait()
+class Port:
+    """One process of the port. After close(), the three reports say how it misbehaved."""
+
+    def __init__(self, process: "subprocess.Popen[bytes]", folder: Path, timeout: float) -> None:
+        self.process, self.folder, self.timeout = process, folder, timeout
+        self.deadline = time.monotonic() + timeout
+        self.most_bytes = _SPARE_BYTES
+        self.ending: Optional[str] = None  # it crashed, hung or printed without end
+        self.unreadable: Optional[str] = None
+        self.stderr: list[str] = []  # its last few lines
+
+    def _running(self) -> bool:
+        """Is there more to wait for? A port that has overstepped a limit is stopped here."""
+        if self.ending:
+            return False
+        if self.process.poll() is not None:
+            code = self.process.returncode
+            if code:
+                how = f"signal {-code}" if code < 0 else f"exit status {code}"
+                self.ending = f"the port crashed, with {how}"
+            return False
+        if time.monotonic() > self.deadline:
+            self.ending = f"the port hung: still running after {self.timeout:g} s (--timeout)"
+        elif max((self.folder / name).stat().st_size for name in ("out", "err")) > self.most_bytes:
+            self.ending = "the port was stopped: it printed without end"
+        if self.ending:
+            self.kill()
+        return not self.ending
+
+    def _output(self) -> Iterator[bytes]:
+        with (self.folder / "out").open("rb", buffering=0) as out:
+            while out.tell() <= self.most_bytes:
+                running, chunk = self._running(), out.read(1 << 16)
+                if chunk:
+                    yield chunk
+                elif running:
+                    time.sleep(0.002)
+                else:
+                    return
+            self.ending = "the port was stopped: it printed without end"
+
+    def answer(self, keywords: set[str], numbers: int, widest: int) -> Generator[Line, None, None]:
+        """Its lines, as far as they can be read, given the size of the right answer."""
+        self.most_bytes = _SPARE_BYTES + _BYTES_A_NUMBER * numbers
+        longest = 1_000_000 + _BYTES_A_NUMBER * widest
+        for number, text, whole in content(self._output(), longest):
+            try:
+                if len(text) > longest:
+                    raise ValueError("it is far too long")
+                if not whole and self.ending:
+                    raise ValueError("it was cut short")
+                if text.split(None, 1)[0] not in keywords:
+                    raise ValueError("it starts with no keyword of this op")
+                line = parse_line(text)
+            except ValueError as error:
+                self.unreadable = (
+                    f"line {number} of the output is unreadable, {text[:60]!r}: {error}"
+                )
+                return
+            yield line
+
+    def close(self) -> None:
+        """Stop the port, once it has had a moment to end by itself."""
+        enough = time.monotonic() + _GRACE
+        while self._running() and time.monotonic() < enough:
+            time.sleep(0.002)
+        self.kill()
+        with (self.folder / "err").open("rb") as err:
+            err.seek(max(0, os.fstat(err.fileno()).st_size - 2000))
+            self.stderr = [text.words[:200] for text in content([err.read(2000)])][-5:]
+
+    def kill(self) -> None:
+        """End the port and, where the system allows, whatever it started."""
+        if sys.platform == "win32":
+            self.process.kill()
+        else:
+            with contextlib.suppress(ProcessLookupError, PermissionError):  # all gone already
+                os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
 
 
-def _parse(output: bytes, keywords: set[str]) -> tuple[list[Line], list[str]]:
-    lines: list[Line] = []
-    for number, text in content(output):
-        try:
-            if text.split()[0] not in keywords:
-                raise ValueError("it starts with no keyword of this op")
-            lines.append(parse_line(text))
-        except ValueError as error:
-            return lines, [f"line {number} of the output is unreadable, {text[:60]!r}: {error}"]
-    return lines, []
+class CannotStart(Exception):
+    pass
 
 
-def ask(command: Sequence[str], request: str, keywords: set[str], timeout: float) -> Answer:
-    """Raises OSError if the command cannot be started."""
+@contextlib.contextmanager
+def started(command: Sequence[str], request: str, timeout: float) -> Iterator[Port]:
     # Files, not pipes: a port that never reads or never stops writing blocks nobody.
-    new_file = tempfile.TemporaryFile
-    with new_file() as stdin, new_file() as stdout, new_file() as stderr:
-        stdin.write(request.encode())
-        stdin.seek(0)
-        process = subprocess.Popen(
-            command, stdin=stdin, stdout=stdout, stderr=stderr, start_new_session=True
-        )
-        deadline = time.monotonic() + timeout
-        trouble: list[str] = []
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "in").write_bytes(request.encode())
+        with open(folder / "in", "rb") as stdin, open(folder / "out", "wb") as stdout:
+            with open(folder / "err", "wb") as stderr:
+                try:
+                    process = subprocess.Popen(
+                        command, stdin=stdin, stdout=stdout, stderr=stderr, start_new_session=True
+                    )
+                except OSError as error:
+                    raise CannotStart(f"cannot start {command[0]!r}: {error.strerror}") from None
+        port = Port(process, folder, timeout)
         try:
-            while process.poll() is None and not trouble:
-                time.sleep(0.002)
-                if time.monotonic() > deadline:
-                    trouble.append(f"the port hung: still running after {timeout:g} s (--timeout)")
-                elif max(os.fstat(f.fileno()).st_size for f in (stdout, stderr)) > _MAX_OUTPUT:
-                    trouble.append("the port was stopped: it printed without end")
+            yield port
+            port.close()
         finally:
-            _kill(process)
-        if process.returncode and not trouble:
-            code = process.returncode
-            how = f"signal {-code}" if code < 0 else f"exit status {code}"
-            trouble.append(f"the port crashed, with {how}")
-        stdout.seek(0)
-        lines, unreadable = _parse(stdout.read(_MAX_OUTPUT), keywords)
-        stderr.seek(max(0, os.fstat(stderr.fileno()).st_size - 2000))
-        last_words = [text[:200] for _, text in content(stderr.read())[-5:]]
-    return Answer(lines, trouble + unreadable, last_words)
+            port.kill()

@@ -3,10 +3,11 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 
-from vector_format import Line, Vector, parse_line
+from kit.lines import Line
+from kit.vector_format import Vector
 
 # Six vectors make twelve tests, so a right port fails at most 1% of the time.
 THRESHOLD = 0.01 / 12
@@ -30,16 +31,18 @@ def mann_whitney(a: Sequence[float], b: Sequence[float]) -> float:
     return math.erfc(abs(u - len(a) * len(b) / 2) / math.sqrt(2 * variance)) if variance else 1.0
 
 
-def differences(vector: Vector, answer: Sequence[Line]) -> list[str]:
-    """What is wrong with the answer; nothing if it passes."""
-    asked = {text.split()[0]: text for text in vector.inputs}
-    trials, goal = (parse_line(asked[key]).numbers[0] for key in ("trials", "goal"))
-    for line in answer:
+def differences(vector: Vector, lines: Iterable[Line]) -> list[str]:
+    """What is wrong with the answer, which is read only as far as needed; nothing if it passes."""
+    (trials,), (goal,) = (vector.given()[key] for key in ("trials", "goal"))
+    answer = []
+    for line in lines:
         if line.keyword != "trial" or len(line.numbers) != 2 or not line.numbers[1].is_integer():
-            return [f"expected 'trial FUN NFEV', not '{line}'"]
-    if len(answer) != trials:
-        early = "the port stopped early: " if len(answer) < trials else ""
-        return [f"{early}{len(answer)} trials where {trials:.0f} are due"]
+            return [f"expected 'trial FUN NFEV', not '{str(line)[:200]}'"]
+        answer.append(line)
+        if len(answer) > trials:
+            return [f"the port went on after the {trials:.0f} trials that are due"]
+    if len(answer) < trials:
+        return [f"the port stopped early: {len(answer)} trials where {trials:.0f} are due"]
     reference = {line.keyword: line.numbers for line in vector.expected}
     wins = sum(line.numbers[0] < goal for line in answer)
     counts = [line.numbers[1] for line in answer]

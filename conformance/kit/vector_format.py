@@ -1,23 +1,15 @@
-"""Read and write vector files and a port's output, as docs/oracle.md defines them."""
+"""Read and write vector files, as docs/oracle.md defines them."""
 
-import codecs
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+
+from kit import shapes
+from kit.lines import Line, content, parse_line
 
 VERSION = 1
-FOLDER = Path(__file__).resolve().parent / "vectors"
-
-
-class Line(NamedTuple):
-    """A line of an answer: a keyword, its numbers, and the step that decides them."""
-
-    keyword: str
-    numbers: list[float]
-    step: str = ""
-
-    def __str__(self) -> str:
-        return " ".join([self.keyword, *map(spell, self.numbers)])
+FOLDER = Path(__file__).resolve().parent.parent / "vectors"
+BATCHED = FOLDER / "batched"  # apart, because only --batched may ask a port for these
 
 
 @dataclass
@@ -29,89 +21,109 @@ class Vector:
     op: str = ""
     inputs: list[str] = field(default_factory=list)
     expected: list[Line] = field(default_factory=list)
+    # Where it was read: the file, then the numbers of its first line and of each expected one.
+    file: str = field(default="", compare=False)
+    places: list[int] = field(default_factory=list, compare=False)
 
     def request(self) -> str:
         """What a port reads on its standard input."""
         return "\n".join([f"format {VERSION}", f"op {self.op}", *self.inputs, ""])
 
-
-def spell(number: float) -> str:
-    """The shortest decimal that reads back as the same double."""
-    return repr(float(number)).removesuffix(".0")
-
-
-def parse_number(word: str) -> float:
-    """A number as C, Fortran, Java, JavaScript, Python or Rust would print it."""
-    word = word.lower()
-    bare = word.lstrip("+-")
-    if bare.startswith("nan(") and bare.endswith(")"):
-        return float("nan")
-    try:
-        return float.fromhex(word) if bare.startswith("0x") else float(word.replace("d", "e"))
-    except (ValueError, OverflowError):
-        hint = " (write a decimal point, and spaces between numbers)" if "," in word else ""
-        raise ValueError(f"{word[:40]!r} is not a number{hint}") from None
+    def given(self) -> dict[str, list[float]]:
+        """The numbers of the request, by keyword."""
+        return {line.keyword: line.numbers for line in map(_input, self.inputs)}
 
 
-def parse_line(text: str) -> Line:
-    keyword, *words = text.split()
-    return Line(keyword, [parse_number(word) for word in words])
+def _input(text: str) -> Line:
+    return Line("function", []) if text.split()[0] == "function" else parse_line(text)
 
 
-def content(data: bytes) -> list[tuple[int, str]]:
-    """The numbered lines that are neither blank nor comments, in any marked encoding."""
-    encoding = "utf-8-sig"
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    lines = enumerate(map(str.strip, data.decode(encoding, "replace").splitlines()), 1)
-    return [(number, line) for number, line in lines if line and not line.startswith("#")]
-
-
-def _add_line(vectors: list[Vector], text: str) -> None:
+def _add_line(vectors: list[Vector], number: int, text: str) -> None:
     keyword, rest = (*text.split(None, 1), "")[:2]
     if not rest:
         raise ValueError(f"nothing follows {keyword[:40]!r}")
     if keyword == "vector":
-        vectors.append(Vector(rest))
+        vectors.append(Vector(rest, places=[number]))
     elif not vectors:
         raise ValueError("expected 'vector NAME'")
+    elif keyword in ("level", "op") and getattr(vectors[-1], keyword):
+        raise ValueError(f"a second '{keyword}', so a 'vector NAME' line is missing")
     elif keyword == "level":
-        vectors[-1].level = int(rest)
+        if parse_line(text).numbers not in ([1], [2], [3]):
+            raise ValueError(f"the level must be 1, 2 or 3, not {rest[:40]!r}")
+        vectors[-1].level = int(parse_line(text).numbers[0])
     elif keyword in ("origin", "about", "op"):
         setattr(vectors[-1], keyword, rest)
     elif keyword == ">":
+        if vectors[-1].op in shapes.OPS:
+            _input(rest)
         vectors[-1].inputs.append(" ".join(rest.split()))
     elif keyword == "<":
         line, _, step = rest.partition("@")
         vectors[-1].expected.append(parse_line(line)._replace(step=" ".join(step.split())))
+        vectors[-1].places.append(number)
     else:
         raise ValueError(f"unknown keyword {keyword[:40]!r}")
 
 
-def read(path: Path) -> list[Vector]:
-    """The vectors of a file, or of a folder's .txt files, lowest level first."""
-    if path.is_dir():
-        found = [vector for file in sorted(path.glob("*.txt")) for vector in read(file)]
-        return sorted(found, key=lambda vector: vector.level)
-    lines = content(path.read_bytes())
-    if not lines or lines[0][1].split() != ["scga-vectors", str(VERSION)]:
-        raise ValueError(f"{path}: this kit reads files that start 'scga-vectors {VERSION}'")
+def _check(vector: Vector) -> None:
+    for what, value in (("level", vector.level), ("op", vector.op), ("answer", vector.expected)):
+        if not value:
+            raise ValueError(f"it has no {what}")
+    if (vector.level == 3) != (vector.op == "trials"):
+        raise ValueError("level 3 goes with the op 'trials', and only with that")
+    if vector.op in shapes.OPS:
+        shapes.check(vector.op, vector.given(), vector.expected)
+
+
+def _read_file(path: Path) -> list[Vector]:
+    lines = content([path.read_bytes()])
+    first = next(lines, None)
+    if first is None or first.words.split() != ["scga-vectors", str(VERSION)]:
+        place = f"{path}, line {first.number if first else 1}"
+        raise ValueError(f"{place}: this kit reads files that start 'scga-vectors {VERSION}'")
     vectors: list[Vector] = []
-    for number, text in lines[1:]:
+    for number, text, _whole in lines:
         try:
-            _add_line(vectors, text)
+            _add_line(vectors, number, text)
         except ValueError as error:
             raise ValueError(f"{path}, line {number}: {error}") from None
     for vector in vectors:
-        if not (vector.level in (1, 2, 3) and vector.op and vector.expected):
-            raise ValueError(f"{path}: vector {vector.name} lacks a level, an op or an answer")
+        vector.file = str(path)
+        try:
+            _check(vector)
+        except ValueError as error:
+            place = f"{path}, line {vector.places[0]}: vector {vector.name}"
+            end = f" (it ends at line {vector.places[-1]})" if vector.expected else ""
+            raise ValueError(f"{place} is damaged{end}: {error}") from None
     return vectors
 
 
-def write(vectors: list[Vector]) -> str:
-    lines = [f"scga-vectors {VERSION}", "# Written by conformance/generate.py."]
+def read(*paths: Path) -> list[Vector]:
+    """The vectors of these files, and of these folders' .txt files, lowest level first."""
+    vectors: list[Vector] = []
+    for path in paths:
+        if not path.is_dir():
+            found = _read_file(path)
+        else:
+            files = [file for file in sorted(path.iterdir()) if not file.name.startswith(".")]
+            for file in files:
+                if not _is_text(file) and file.resolve() != BATCHED:
+                    print(f"Note: {file} is skipped: it is no .txt file.", file=sys.stderr)
+            found = [vector for file in files if _is_text(file) for vector in _read_file(file)]
+            found.sort(key=lambda vector: vector.level)
+        if not found:
+            print(f"Note: {path} holds no vector.", file=sys.stderr)
+        vectors += found
+    return vectors
+
+
+def _is_text(file: Path) -> bool:
+    return file.suffix.lower() == ".txt" and not file.is_dir()
+
+
+def write(vectors: list[Vector], writer: str = "generate.py") -> str:
+    lines = [f"scga-vectors {VERSION}", f"# Written by conformance/{writer}."]
     for v in vectors:
         lines += ["", f"vector {v.name}", f"level {v.level}", f"origin {v.origin}"]
         lines += [f"about {v.about}", f"op {v.op}", *(f"> {text}" for text in v.inputs)]

@@ -1,18 +1,21 @@
 """Deliberately wrong variants of scga.py: the mistakes that the kit must catch."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import NamedTuple, Union
+from typing import NamedTuple, Optional, Union
 
 import reference
+from kit import compare, recording
+from kit.vector_format import Vector
+from maintain import rule_faults
 
-SOURCE = (Path(__file__).resolve().parent.parent / "scga.py").read_text(encoding="utf-8")
+SOURCE = (Path(__file__).resolve().parents[2] / "scga.py").read_text(encoding="utf-8")
 
 
 class Fault(NamedTuple):
-    step: str  # the step that the first mismatch must name
+    caught: str  # the step that the first mismatch names or, for a rule, a vector that fails
     right: str  # text that occurs once in scga.py
     wrong: str
 
@@ -20,6 +23,18 @@ class Fault(NamedTuple):
         if SOURCE.count(self.right) != 1:
             raise ValueError(f"scga.py must contain {self.right!r} exactly once")
         return SOURCE.replace(self.right, self.wrong)
+
+    def first_mismatch(self, vectors: Iterable[Vector]) -> Optional[compare.Mismatch]:
+        """Where this variant first fails these vectors. Using up a tape counts; a crash is ours."""
+        with replaced(self.source()):
+            for vector in vectors:
+                lines, error = recording.attempt(vector)
+                if error and error != recording.TAPE_ENDS:
+                    raise RuntimeError(f"the variant breaks on {vector.name}: {error}")
+                mismatch = compare.first_mismatch(vector, lines)
+                if mismatch:
+                    return mismatch
+        return None
 
 
 _TABLE = [
@@ -88,11 +103,12 @@ _TABLE = [
     ("restart from sigma+", "3.2.4 restart", "sigma_minus = min(", "sigma_minus = max("),
     ("alpha not taken afresh", "3.2.4 test", "gradient.g), True", "gradient.g), alpha_is_due"),
     ("alpha taken every time", "3.2.4 restart", "if alpha_is_due and 0 <", "if 0 <"),
-    ("alpha not scaled", "3.2.4 test", "1e-4 * e * e * e * sigma_plus / slope", "1e-3"),
+    ("alpha not scaled", "3.2.4 test", "1e-4 * ease * ease * ease * sigma_plus / slope", "1e-3"),
     ("test not eased for large n", "3.2.4 test", "min(1.0, 40 / n)", "1.0"),
     ("NaN ranks first", "2.1 step 4.2", "math.inf if math.isnan(f)", "-1e308 if math.isnan(f)"),
 ]
-FAULTS = {name: Fault(*rest) for name, *rest in _TABLE}
+FAULTS = {name: Fault(*rest) for name, *rest in _TABLE}  # slips in the paper's steps
+RULE_FAULTS = {name: Fault(*rest) for name, *rest in rule_faults.ROWS}
 
 
 @contextlib.contextmanager

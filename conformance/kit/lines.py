@@ -1,0 +1,87 @@
+"""Lines of a keyword and numbers: the stuff of requests, answers and vector files."""
+
+import codecs
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+
+class Line(NamedTuple):
+    """A line of an answer: a keyword, its numbers, and the step that decides them."""
+
+    keyword: str
+    numbers: list[float]
+    step: str = ""
+
+    def __str__(self) -> str:
+        return " ".join([self.keyword, *map(spell, self.numbers)])
+
+
+def spell(number: float) -> str:
+    """The shortest decimal that reads back as the same double."""
+    return repr(float(number)).removesuffix(".0")
+
+
+def parse_number(word: str) -> float:
+    """A number as C, Fortran, Java, JavaScript, Python or Rust would print it."""
+    word = word.lower()
+    bare = word.lstrip("+-")
+    if bare.startswith("nan(") and bare.endswith(")"):
+        return float("nan")
+    try:
+        return float.fromhex(word) if bare.startswith("0x") else float(word.replace("d", "e"))
+    except (ValueError, OverflowError):
+        hint = " (write a decimal point, and spaces between numbers)" if "," in word else ""
+        raise ValueError(f"{word[:40]!r} is not a number{hint}") from None
+
+
+def parse_line(text: str) -> Line:
+    if not text.strip():
+        raise ValueError("a keyword is missing")
+    keyword, *words = text.split()
+    return Line(keyword, [parse_number(word) for word in words])
+
+
+def _decoded(chunks: Iterable[bytes]) -> Iterator[str]:
+    """The text of these bytes, in the encoding that their byte-order mark names, or UTF-8."""
+    rest, head = iter(chunks), b""
+    for chunk in rest:
+        head += chunk
+        if len(head) >= 4:
+            break
+    encoding = "utf-8-sig"
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    yield decoder.decode(head)
+    yield from map(decoder.decode, rest)
+    yield decoder.decode(b"", final=True)
+
+
+class Text(NamedTuple):
+    number: int  # of the line, from 1
+    words: str
+    whole: bool  # a line break followed it
+
+
+def content(chunks: Iterable[bytes], longest: float = float("inf")) -> Iterator[Text]:
+    """The lines that are neither blank nor comments, each as soon as it is complete.
+
+    A line that outgrows `longest` ends the text there, unless it is a comment.
+    """
+    number, pending = 0, ""
+    for text in _decoded(chunks):
+        lines = (pending + text).splitlines(keepends=True)
+        # The last line may go on in the next chunk, if only with the LF of a CRLF.
+        pending = lines.pop() if lines and not lines[-1].endswith("\n") else ""
+        for line in map(str.strip, lines):
+            number += 1
+            if line and not line.startswith("#"):
+                yield Text(number, line, True)
+        if len(pending) > longest:
+            if not pending.lstrip().startswith("#"):
+                break
+            pending = "#" + pending[-1]
+    if pending.strip() and not pending.lstrip().startswith("#"):
+        yield Text(number + 1, pending.strip(), pending.endswith("\r"))

@@ -1,0 +1,65 @@
+"""What each op's request must hold, and how its answer must end, so that damage shows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from kit.lines import Line
+
+
+class _Shape(NamedTuple):
+    needs: str  # keywords of the request, beside n
+    ends: str  # keywords of the answer's last lines
+
+
+OPS = {
+    "order": _Shape("points f", "points f"),
+    "iterate": _Shape("points f values", "points f"),
+    "converged": _Shape("f", "stop"),
+    "initial": _Shape("region draws values", "points f"),
+    "select": _Shape("size draws", "pool"),
+    "parents": _Shape("pool draws", "parents"),
+    "mating_size": _Shape("left draws", "n_c"),
+    "crossover": _Shape("points draws", "points points"),
+    "mutate": _Shape("points draws", "points"),
+    "survive": _Shape("size f", "keep"),
+    "reduce": _Shape("size generation", "keep"),
+    "generation": _Shape("points f generation draws", "population"),
+    "terminate": _Shape("f generation", "stop"),
+    "gradient": _Shape("points f", "g"),
+    "decrease": _Shape("f new alpha g", "pass"),
+    "restart": _Shape("points f g values", "points f"),
+    "nelder_mead": _Shape("points values", "best counts"),
+    "kelley": _Shape("points values", "best counts"),
+    "scga": _Shape("region draws values", "best counts"),
+    "batched": _Shape("function region draws", "best counts"),
+    "trials": _Shape("function region trials seed goal", "solved nfev"),
+}
+ORDERED = ("initial", "generation", "scga")  # these fix the order of a generation's evaluations
+RUNS = ("scga", "kelley", "nelder_mead")
+
+
+def check(op: str, request: dict[str, list[float]], answer: Sequence[Line]) -> None:
+    """Raise a ValueError that says what this request or this answer lacks."""
+    needs, ends = (words.split() for words in OPS[op])
+    for key in ["n", *needs]:
+        if key not in request:
+            raise ValueError(f"its request lacks '{key}'")
+        if key in ("n", "trials", "goal") and len(request[key]) != 1:
+            raise ValueError(f"its '{key}' must be one number")
+    if op == "trials" and not (request["trials"][0].is_integer() and request["trials"][0] > 0):
+        raise ValueError("its 'trials' must be a whole number above 0")
+    last = answer[-len(ends) :]
+    if [line.keyword for line in last] != ends:
+        raise ValueError(
+            f"its answer does not end with '{', '.join(ends)}', so it may be cut short"
+        )
+    n = request["n"][0]
+    due = {"counts": 3, "best": n + 1, "f": n + 1, "g": n, "points": (n + 1) * n}
+    due.update({"stop": 1, "pass": 1, "n_c": 1, "nfev": len(last[0].numbers) or 1})
+    for keyword, numbers, _step in last:
+        if len(numbers) != due.get(keyword, len(numbers)):
+            raise ValueError(
+                f"its last '{keyword}' has {len(numbers)} numbers, not {due[keyword]:g}"
+            )
+    if op == "trials" and not (last[0].numbers and set(last[0].numbers) <= {0, 1}):
+        raise ValueError("its 'solved' must hold only 0 and 1")

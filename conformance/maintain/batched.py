@@ -1,0 +1,53 @@
+"""batched/runs.txt: whole runs for ports that reorder the evaluations within a generation."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from kit import recording
+from kit.vector_format import Vector
+from reference import FUNCTIONS
+
+_ODD = {"neighbourhood": 0.3, "edge": 0.07, "eta_max": 1.8, "p_c": 0.9, "p_m": 0.5, "rho": 1.1}
+_ODD.update(local_iterations=3, final_edge=0.3, chi=1.7, gamma=0.6, sigma=0.7, epsilon=1e-6)
+_RUNS: list[tuple[str, str, str, int, dict[str, Any]]] = [
+    ("grid", "the full grid, with every default", "rosenbrock", 2, {}),
+    ("ripple", "many minima, mutation and three reductions", "ripple", 2, {"mu": 4}),
+    ("one-variable", "n = 1, reduced to M = 1", "ripple", 1, {"mu": 3}),
+    ("nine-knots", "M = mu for n = 1", "terraces", 1, {"mu": 9}),
+    ("best-knots", "the best knots, with every default", "rosenbrock", 3, {}),
+    ("four", "the default M and number of generations for n = 4", "ripple", 4, {}),
+    (
+        "six",
+        "groups of up to seven parents",
+        "ripple",
+        6,
+        {"population_size": 13, "max_generations": 20},
+    ),
+    (
+        "spread",
+        "spread-out points, and 100 generations",
+        "rosenbrock",
+        11,
+        {"p_c": 0.4, "max_iterations": 99},
+    ),
+    ("ties", "ties everywhere", "terraces", 2, {"mu": 4}),
+    ("ties-many", "ties in a population of 81", "terraces", 2, {"mu": 9, "max_generations": 4}),
+    ("ties-3", "ties among the knots", "terraces", 3, {"mu": 5, "neighbourhood": 0}),
+    ("nan", "NaN and +inf rank last, and tie", "holes", 2, {"mu": 3}),
+    ("nan-3", "shrinks and restarts against a wall of NaN", "holes", 3, {}),
+    ("rule-1", "rule 1 ends the loop part way", "sphere", 2, {"mu": 3, "epsilon": 1e-3}),
+    ("rule-1-at-once", "rule 1 holds before any generation", "sphere", 2, {"epsilon": 100}),
+    ("duplicates", "the other reading of Q", "ripple", 2, {"duplicate_parents": 1}),
+    ("parameters", "parameters away from their defaults", "ripple", 3, {"mu": 3, **_ODD}),
+    ("size", "population_size for n = 2", "ripple", 2, {"mu": 3, "population_size": 5}),
+    ("no-loop", "a long final stage alone", "rosenbrock", 6, {"max_generations": 0}),
+    ("restarts", "a final stage with many restarts", "rosenbrock", 12, {"max_generations": 1}),
+]
+
+
+def vectors() -> Iterator[Vector]:
+    for seed, (name, about, function, n, settings) in enumerate(_RUNS):
+        region = [(-3.1 - i / 7, 4.7 + i / 3) for i in range(n)]
+        source = recording.draws_from(seed, digits=3 if n > 4 else 6)
+        func = FUNCTIONS[function]
+        yield recording.run(f"batched-{name}", about, "batched", func, region, source, **settings)

@@ -1,0 +1,126 @@
+"""Record a vector from your own function, to check a port on the run that you care about.
+
+    python conformance/record.py model.py:misfit --region "(-5, 5), (0, 3)" --out mine.txt
+    python conformance/check.py --vectors mine.txt ./my-port
+
+The function takes a list of floats and returns a number. The port never needs it: its
+values go on a tape.
+"""
+
+import argparse
+import ast
+import contextlib
+import importlib
+import runpy
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Optional
+
+from kit import recording, shapes, vector_format
+
+
+def _literal(text: str) -> Any:
+    try:
+        return ast.literal_eval(text.strip())
+    except (SyntaxError, ValueError, TypeError):
+        raise argparse.ArgumentTypeError(f"cannot read {text!r} as Python numbers") from None
+
+
+def _rows(text: str) -> Any:
+    """'(0, 1), (2, 3)', with or without outer brackets. A lone pair is one row."""
+    rows = _literal(f"[{text}]")
+    nested = len(rows) == 1 and isinstance(rows[0], (list, tuple)) and len(rows[0]) > 0
+    return rows[0] if nested and isinstance(rows[0][0], (list, tuple)) else rows
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
+    return name.strip(), _literal(value)
+
+
+def _load(target: str) -> Any:
+    """The function that FILE.py:NAME or MODULE:NAME stands for."""
+    source, _, name = target.rpartition(":")
+    if not source:
+        raise LookupError(f"{target!r} is not FILE.py:NAME or MODULE:NAME")
+    if source.endswith(".py"):
+        if not Path(source).is_file():
+            raise LookupError(f"there is no file {source}")
+        sys.path.insert(0, str(Path(source).resolve().parent))
+        names = runpy.run_path(source)
+    else:
+        sys.path.insert(0, str(Path.cwd()))
+        names = vars(importlib.import_module(source))
+    if not callable(names.get(name)):
+        raise LookupError(f"{source} has no function {name!r}")
+    return names[name]
+
+
+class _Accepted(Exception):
+    """The arguments passed every check, and the function was about to be called."""
+
+
+def _accept(_x: list[float]) -> float:
+    raise _Accepted
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    add("function", metavar="FILE.py:NAME", help="or MODULE:NAME")
+    start = parser.add_mutually_exclusive_group(required=True).add_argument
+    start("--region", type=_rows, help="a (low, high) pair for each variable, for scga")
+    start("--simplex", type=_rows, help="n + 1 points, for a local search")
+    add("--op", choices=shapes.RUNS, help="default: scga, or kelley")
+    add("--seed", type=int, default=0, help="as in scga(); default: 0")
+    add("--set", type=_setting, action="append", metavar="NAME=VALUE", help="a parameter; repeats")
+    add("--out", type=Path, required=True, metavar="FILE.txt", help="the vector file to write")
+    add("--force", action="store_true", help="replace that file if it exists")
+    return parser
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    parser = _parser()
+    options = parser.parse_args(argv)
+    start = options.simplex if options.region is None else options.region
+    op = options.op or ("kelley" if options.region is None else "scga")
+    settings = {name: value for name, value in options.set or [] if value is not None}
+    if (op == "scga") != (options.region is not None):
+        parser.error("scga takes --region, and the local searches take --simplex")
+    if options.out.is_dir() or not options.out.parent.is_dir():
+        parser.error(f"--out must name a file in a folder that exists, not {options.out}")
+    if options.out.exists() and not options.force:
+        parser.error(f"{options.out} exists; --force replaces it")
+    try:  # Refuse bad arguments here, so that an error from the function keeps its traceback.
+        with contextlib.suppress(_Accepted):
+            recording.run("", "", op, _accept, start, recording.draws_from(0), **settings)
+    except (TypeError, ValueError) as error:
+        parser.error(str(error))
+    try:
+        func = _load(options.function)
+    except (LookupError, ModuleNotFoundError) as error:
+        parser.error(str(error))
+
+    name = "-".join(options.out.stem.split()) or "mine"
+    about = f"{Path(options.function).name}, seed {options.seed}"
+    source = recording.draws_from(options.seed)
+    vector = recording.run(name, about, op, func, start, source, **settings)
+    try:
+        options.out.write_bytes(vector_format.write([vector], "record.py").encode())
+    except OSError as error:
+        parser.error(str(error))
+    best, counts = vector.expected[-2:]
+    print(f"{options.out}: {counts.numbers[0]:.0f} evaluations, lowest value {best.numbers[-1]:g}.")
+    longest = max(map(len, vector.inputs))
+    if longest > recording.LONGEST_LINE:
+        print(f"Note: the port must read a line of {longest} bytes, past the usual 50 kB.")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
