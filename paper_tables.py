@@ -358,8 +358,8 @@ def _summary(rows: list[_Row]) -> str:
     count = [row["agreement"] for row in rows].count
     held = sum(row["verdict"] != "short" for row in rows)
     text = (
-        f"{count('matches')} of {len(rows)} rows match the paper; of the others,"
-        f" {count('better')} are better and {count('worse')} worse."
+        f"{count('matches')} of {len(rows)} rows match the paper. Of the others,"
+        f" {count('better')} did better and {count('worse')} worse."
         f" By the one-sided verdict, {held} of {len(rows)} rows are as published or better."
     )
     ratios = [
@@ -570,7 +570,7 @@ def _cell(row: _Row, column: str) -> str:
     # A pooled row has thousands of trials behind it, and so more digits.
     digits = _POOLED_DIGITS.get(column, 0) if "variant" in row else 0
     figures = [row.get(name) for name in _with_interval(column)]
-    shown = [f"{figure:.{digits}f}" for figure in figures if figure is not None]
+    shown = [f"{round(figure, digits) + 0:.{digits}f}" for figure in figures if figure is not None]
     return "{} [{}, {}]".format(*shown) if len(shown) == 3 else shown[0]
 
 
@@ -609,7 +609,7 @@ def _print(tables: dict[str, dict[str, Any]], seeds: range, style: str) -> None:
 
 # ---- The command line ----------------------------------------------------------------
 
-_MAX_TRIALS = 1_000_000  # a quarter of an hour for the cheapest row, and days for the dearest
+_MAX_TRIALS = 1_000_000  # minutes for the cheapest row, and days for the dearest
 
 
 def _whole_number(least: int, most: float = math.inf) -> Callable[[str], int]:

@@ -1568,7 +1568,9 @@ def test_a_port_that_solves_afresh_is_told_why_it_parts(tmp_path, capsys):
     start = [[0.1, 0.2, 0.3], [1.3, 0.1, 0.7], [0.6, 1.9, 0.2], [0.4, 0.3, 1.1]]
     vector = recording.run("slope", "-", "kelley", lambda x: x[2] - x[0] / 3, start)
     (tmp_path / "slope.txt").write_text(vector_format.write([vector]))
-    assert check.main(["--vectors", str(tmp_path / "slope.txt"), *wrong_port(tmp_path, AFRESH)]) == 1
+    assert (
+        check.main(["--vectors", str(tmp_path / "slope.txt"), *wrong_port(tmp_path, AFRESH)]) == 1
+    )
     assert re.search("may be no bug.*That is likely", capsys.readouterr().out, re.DOTALL)
 
 

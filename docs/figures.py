@@ -13,7 +13,6 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 sys.path[:0] = [str(HERE.parent), str(HERE.parent / "conformance")]
 import reference  # noqa: E402
-
 import scga  # noqa: E402
 from testfunctions import PROBLEMS  # noqa: E402
 
