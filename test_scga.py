@@ -1494,6 +1494,14 @@ def test_a_misbehaving_port_fails(capsys, script, words):
     assert words in capsys.readouterr().out
 
 
+def test_level_3_gets_more_time_unless_a_timeout_is_given(monkeypatch):
+    given = []
+    monkeypatch.setattr(check, "failure", lambda *arguments: given.append(arguments[-1]))
+    for options in ([], ["--timeout", "7"]):
+        assert check.main([*options, "--vector", "nm-cap", "--vector", "trials-valley-2", "x"]) == 0
+    assert given == [60, 300, 7, 7]
+
+
 def test_tolerance():
     script = printing(RIGHT.replace("eval 4", "eval 4.000000001").encode())
     assert [check_script(script, "--tolerance", t) for t in ("0", "1e-10", "1e-9")] == [1, 1, 0]
@@ -1568,9 +1576,8 @@ def test_a_port_that_solves_afresh_is_told_why_it_parts(tmp_path, capsys):
     start = [[0.1, 0.2, 0.3], [1.3, 0.1, 0.7], [0.6, 1.9, 0.2], [0.4, 0.3, 1.1]]
     vector = recording.run("slope", "-", "kelley", lambda x: x[2] - x[0] / 3, start)
     (tmp_path / "slope.txt").write_text(vector_format.write([vector]))
-    assert (
-        check.main(["--vectors", str(tmp_path / "slope.txt"), *wrong_port(tmp_path, AFRESH)]) == 1
-    )
+    command = wrong_port(tmp_path, AFRESH)
+    assert check.main(["--vectors", str(tmp_path / "slope.txt"), *command]) == 1
     assert re.search("may be no bug.*That is likely", capsys.readouterr().out, re.DOTALL)
 
 

@@ -40,7 +40,7 @@ def failure(vector: Vector, command: Sequence[str], tolerance: float, timeout: f
     if mismatch and mismatch.actual:  # the mismatch leads, because it usually causes the rest
         report += [f"later, {text}" for text in trouble]
     elif mismatch:
-        report = (trouble or ["the port stopped early"]) + report
+        report = (trouble or ["the port stopped early, perhaps because a tape ran out"]) + report
     else:
         report = trouble or report
     if not report:
@@ -75,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--op", action="append", help="only this operation; may be repeated")
     add("--vector", action="append", metavar="NAME", help="only this vector; may be repeated")
     add("--tolerance", type=float, default=0.0, help="allow TOLERANCE * max(1, |expected|)")
-    add("--timeout", type=float, default=60.0, help="seconds for each vector; default: 60")
+    add("--timeout", type=float, help="seconds for each vector; default: 60, or 300 at level 3")
     add("--keep-going", action="store_true", help="do not stop at the first failure")
     add("--vectors", type=Path, action="append", metavar="PATH", help="other files or folders")
     add("--batched", action="store_true", help="for a port that reorders a generation's calls")
@@ -148,7 +148,8 @@ def _check(
     """How many vectors pass, and how many fail."""
     passed = failed = 0
     for vector in vectors:
-        report = failure(vector, command, options.tolerance, options.timeout)
+        timeout = options.timeout or (300.0 if vector.level == 3 else 60.0)
+        report = failure(vector, command, options.tolerance, timeout)
         if not report:
             passed += 1
             continue
@@ -165,7 +166,7 @@ def _check(
 
 def _main(parser: argparse.ArgumentParser, options: argparse.Namespace) -> int:
     command = options.command[1:] if options.command[:1] == ["--"] else options.command
-    if not (0 <= options.tolerance < math.inf and options.timeout > 0):
+    if not (0 <= options.tolerance < math.inf and (options.timeout is None or options.timeout > 0)):
         parser.error("--tolerance must be finite and 0 or more, and --timeout more than 0")
     if options.seed is not None and options.fresh is None:
         parser.error("--seed goes with --fresh")

@@ -62,7 +62,7 @@ def gradient_note(vector: Vector, mismatch: compare.Mismatch) -> list[str]:
     if ours and ours.agreed == mismatch.agreed:
         evidence = "That is likely, since scga.py parts here too when it does so."
     else:
-        evidence = "scga.py does not part here when it does so, so look for a bug if this recurs."
+        evidence = "Each way of solving parts on other runs. Suspect a bug if over 2 in 100 do."
     return [
         "note: this may be no bug. A port that solves for the simplex gradient afresh rounds it",
         "  differently, and so parts from us at a restart in about 1 run of 200 (docs/oracle.md).",

@@ -27,7 +27,7 @@ def _difference(expected: Line, actual: Line, tolerance: float) -> Optional[str]
     if actual.keyword != expected.keyword:
         return f"the port went on to '{actual.keyword}' where '{expected.keyword}' is due"
     if len(actual.numbers) != len(expected.numbers):
-        return f"{len(actual.numbers)} numbers where {len(expected.numbers)} are due"
+        return f"the count of numbers is {len(actual.numbers)}, not {len(expected.numbers)}"
     allowed = 0.0 if expected.keyword in WHOLE_NUMBERS else tolerance
     for place, (e, a) in enumerate(zip(expected.numbers, actual.numbers), 1):
         close = math.isfinite(e) and abs(a - e) <= allowed * max(1.0, abs(e))
@@ -92,7 +92,9 @@ def first_mismatch(
         if why:
             report = [f"{_place(vector, index)}: {why}", f"expected: {_short(expected)}"]
             report.append(f"actual:   {_short(actual)}")
-            if index:
+            if index and vector.op == "batched":  # whose generations all have the same step
+                report.append(f"last agreed: {_place(vector, index - 1)}")
+            elif index:
                 report.append(f"last agreed: section {vector.expected[index - 1].step}")
             report += _hints(vector, expected, actual)
             return Mismatch(expected.step, report, index, actual)

@@ -40,7 +40,7 @@ class Port:
                 self.ending = f"the port crashed, with {how}"
             return False
         if time.monotonic() > self.deadline:
-            self.ending = f"the port hung: still running after {self.timeout:g} s (--timeout)"
+            self.ending = f"the port hung, or needs a --timeout of more than {self.timeout:g} s"
         elif max((self.folder / name).stat().st_size for name in ("out", "err")) > self.most_bytes:
             self.ending = "the port was stopped: it printed without end"
         if self.ending:
