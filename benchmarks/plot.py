@@ -34,9 +34,11 @@ def draw(budgets: list[int], panels: dict[int, dict[str, list[float]]]) -> str:
                 style,
                 2.2,
             )
-    for k, (style, name) in enumerate(zip(_STYLES, curves)):
-        line([(30 + 165 * k, 312), (60 + 165 * k, 312)], style, 2.2)
-        text(65 + 165 * k, 316, name, "start")
+    left = 70
+    for style, name in zip(_STYLES, curves):
+        line([(left, 312), (left + 30, 312)], style, 2.2)
+        text(left + 35, 316, name, "start")
+        left += 65 + 7 * len(name)
     text(440, 18, "BBOB: share of targets reached")
     text(440, 294, "evaluations per variable")
     head = 'xmlns="http://www.w3.org/2000/svg" viewBox="0 0 880 330" font-family="sans-serif"'

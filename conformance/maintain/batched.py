@@ -9,6 +9,7 @@ from reference import FUNCTIONS
 
 _ODD = {"neighbourhood": 0.3, "edge": 0.07, "eta_max": 1.8, "p_c": 0.9, "p_m": 0.5, "rho": 1.1}
 _ODD.update(local_iterations=3, final_edge=0.3, chi=1.7, gamma=0.6, sigma=0.7, epsilon=1e-6)
+_START = {"max_generations": 0, "max_iterations": 1}
 _RUNS: list[tuple[str, str, str, int, dict[str, Any]]] = [
     ("grid", "the full grid, with every default", "rosenbrock", 2, {}),
     ("ripple", "many minima, mutation and three reductions", "ripple", 2, {"mu": 4}),
@@ -42,6 +43,8 @@ _RUNS: list[tuple[str, str, str, int, dict[str, Any]]] = [
     ("size", "population_size for n = 2", "ripple", 2, {"mu": 3, "population_size": 5}),
     ("no-loop", "a long final stage alone", "rosenbrock", 6, {"max_generations": 0}),
     ("restarts", "a final stage with many restarts", "rosenbrock", 12, {"max_generations": 1}),
+    ("h", "points that are refused as too close", "sphere", 11, {"h": 0.85, **_START}),
+    ("no-room", "the 100th try stands", "sphere", 11, {"h": 0.999, "population_size": 3, **_START}),
 ]
 
 
