@@ -86,6 +86,7 @@ _TABLE = [
         "pass\n            offspring",
     ),
     ("children win ties", "3.2.2 step 6", "population + offspring", "offspring + population"),
+    ("survival by the worst vertex", "3.2.2 step 6", "simplex[0].f)[: len", "simplex[-1].f)[: len"),
     (
         "late reduction",
         "3.2.3",
