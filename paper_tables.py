@@ -332,12 +332,13 @@ def _variant_by_variant(plan: _Plan, results: _Results) -> list[_Row]:
         ours, base = _pool(list(functions.values())), _pool(list(standard.values()))
         outcomes = [trial.success for trials in functions.values() for trial in trials]
         gains = [a - b for a, b in zip(ours.rates, base.rates)]
+        change = [end and max(-100.0, min(end, 100.0)) for end in _mean_interval(gains)]
         ratio = ours.per_success and base.per_success and ours.per_success / base.per_success
         row: _Row = {"ranges": ranges, "variant": variant, "functions": len(functions)}
         for name, figures in {
             "rate": (ours.rate, *_rate_interval(sum(outcomes), len(outcomes))),
             "per_success": _scaled(ours.per_success, ours.logs),
-            "rate_change": (ours.rate - base.rate, *_mean_interval(gains)),
+            "rate_change": (ours.rate - base.rate, *change),
             "cost_ratio": _scaled(ratio, [a - b for a, b in zip(ours.logs, base.logs)]),
         }.items():
             row.update(zip(_with_interval(name), figures))

@@ -1273,7 +1273,8 @@ def test_parts_pools_real_runs(capsys):
     assert no_loop["per_success"] == approx(math.prod(counts) ** (1 / 20) / 0.5)
     assert no_loop["cost_ratio"] == approx(no_loop["per_success"] / whole["per_success"])
     assert no_loop["cost_ratio_low"] < no_loop["cost_ratio"] < no_loop["cost_ratio_high"] < 1
-    assert "no GA loop" in tables(capsys, "--table parts --functions ES --trials 2")  # no success
+    few = tables(capsys, "--table parts --functions ES --trials 2")
+    assert "no GA loop" in few and "-50.0 [-100.0, 100.0]" in few  # no success, and one in two
 
 
 def test_the_interval_of_a_pooled_cost_holds_the_truth():
@@ -1571,6 +1572,16 @@ def test_a_failing_fresh_run_is_saved_and_repeats(tmp_path, capsys, monkeypatch)
     assert check.main(["--vectors", str(saved), *REFERENCE]) == 0
 
 
+def test_a_failing_fresh_run_overwrites_nothing(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(check.tempfile, "tempdir", str(tmp_path))
+    (tmp_path / "taken").write_text("mine")
+    assert (
+        check.main(["--fresh", "1", "--save", str(tmp_path / "taken"), sys.executable, "-V"]) == 1
+    )
+    (saved,), (out, err) = tmp_path.glob("scga-*/*.txt"), capsys.readouterr()
+    assert str(saved) in out and "File exists" in err and (tmp_path / "taken").read_text() == "mine"
+
+
 def test_a_port_that_solves_afresh_is_told_why_it_parts(tmp_path, capsys):
     # On an endless slope the simplex grows so thin that rounding decides g.
     start = [[0.1, 0.2, 0.3], [1.3, 0.1, 0.7], [0.6, 1.9, 0.2], [0.4, 0.3, 1.1]]
@@ -1590,6 +1601,10 @@ def test_a_port_that_solves_afresh_is_told_why_it_parts(tmp_path, capsys):
         ),
         (["--region", "(-1, 1)"], lambda: scga(q, [(-1, 1)], seed=0)),
         (["--simplex", str(TRIANGLE)], lambda: kelley_nelder_mead(q, TRIANGLE)),
+        (
+            ["--simplex", str(TRIANGLE), "--set", "original_kelley=True"],
+            lambda: kelley_nelder_mead(q, TRIANGLE, parameters=Parameters(original_kelley=True)),
+        ),
         (["--simplex", "[0], [2]", "--op", "nelder_mead"], lambda: nelder_mead(q, [[0], [2]])),
     ],
 )
@@ -1790,6 +1805,29 @@ def test_lines_read_the_same_however_they_arrive(encoding):
 @pytest.mark.skipif(os.name != "posix", reason="a closed pipe is another error on Windows")
 def test_a_closed_pipe_ends_the_checker_quietly():
     assert closed_pipe("conformance/check.py", "--request") == (141, "")
+
+
+def test_the_checker_finds_scga_py_from_any_folder(tmp_path):
+    """In a process of its own, since this one has already imported scga."""
+    text = vector_format.write([NAMED["reflect"]])
+    (tmp_path / "mine.txt").write_text(text.replace("eval 4 -4", "eval 4 7"))
+    command = [sys.executable, "-E", "-S", check.__file__, "--vectors", "mine.txt", *REFERENCE]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 2 and "scga.py gives 'eval 4 -4' here" in done.stderr
+
+
+@cases(
+    "script, text, words",
+    [
+        ("conformance/reference.py", "", "check.py --request"),
+        ("docs/plot_results.py", "", "paper_tables.py --table 1"),
+        ("docs/plot_results.py", '{"tables": {}}', "paper_tables.py --table 1"),
+    ],
+)
+def test_a_script_says_what_input_it_needs(script, text, words):
+    command = [sys.executable, ROOT / script]
+    done = subprocess.run(command, input=text, capture_output=True, text=True)
+    assert done.returncode == 1 and words in done.stderr and "Traceback" not in done.stderr
 
 
 def test_the_checker_works_when_copied_without_scga_py(tmp_path):

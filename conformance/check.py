@@ -5,7 +5,6 @@ Options go before COMMAND.
 """
 
 import argparse
-import contextlib
 import math
 import os
 import random
@@ -132,11 +131,15 @@ def _fresh(options: argparse.Namespace) -> Iterable[Vector]:
 def _save(vector: Vector, folder: Path) -> Path:
     """Keep a failing run, in a temporary folder if it cannot go into this one."""
     name, data = f"{vector.name}.txt", vector_format.write([vector], "check.py --fresh").encode()
-    with contextlib.suppress(OSError):
+    try:
         folder.mkdir(parents=True, exist_ok=True)
         if not (folder / name).exists() or (folder / name).read_bytes() == data:
             (folder / name).write_bytes(data)
             return folder / name
+        why = f"another {name} is there"
+    except OSError as error:
+        why = str(error)
+    print(f"Note: the run cannot be saved in {folder}: {why}.", file=sys.stderr)
     path = Path(tempfile.mkdtemp(prefix="scga-")) / name
     path.write_bytes(data)
     return path

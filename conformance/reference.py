@@ -205,4 +205,7 @@ def respond(request: str, say: _Say) -> None:
 
 
 if __name__ == "__main__":
-    respond(sys.stdin.read(), lambda keyword, numbers, _: print(keyword, *map(float, numbers)))
+    text = "" if sys.stdin.isatty() else sys.stdin.read()
+    if "op" not in text.split():
+        sys.exit("Pipe in a request, such as one from: check.py --request --vector reflect")
+    respond(text, lambda keyword, numbers, _: print(keyword, *map(float, numbers)))

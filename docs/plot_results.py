@@ -90,4 +90,8 @@ def draw(tables: dict[str, Any]) -> str:
 
 
 if __name__ == "__main__":
-    sys.stdout.buffer.write(draw(json.load(sys.stdin)["tables"]).encode())
+    try:
+        picture = draw(json.load(sys.stdin)["tables"])
+    except (KeyError, json.JSONDecodeError) as error:
+        sys.exit(f"The input is not JSON with all five tables ({error!r}).\n{__doc__}")
+    sys.stdout.buffer.write(picture.encode())
