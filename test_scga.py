@@ -923,6 +923,14 @@ def test_a_tiny_answer_keeps_its_digits(x0):
     assert result.success and result.x == approx([3e-18, 0.5e9], rel=1e-9, abs=0)
 
 
+@cases("x0", [[5, 100], [1, -90], [0.8, 60]])
+def test_a_wide_box_does_not_throw_x0_out_of_a_shallow_dip(x0):
+    def dip(x):  # at x0, x_1 moves only the sixth or seventh digit, and further out none
+        return 1 - math.exp(-(x[0] - 3) * (x[0] - 3)) + (x[1] - 3) * (x[1] - 3)
+
+    assert minimize(dip, [(-1e6, 1e6)] * 2, x0=x0, seed=0).x == approx([3, 3], abs=1e-6)
+
+
 def test_an_ill_conditioned_fit_from_a_fair_x0():
     true, times = [900, 0.002, 40, 0.0003], range(100, 10000, 300)
 
