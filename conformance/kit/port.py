@@ -16,6 +16,7 @@ from kit.lines import Line, content, parse_line
 _SPARE_BYTES = 20_000_000  # for comments and logging, beyond what the answer needs
 _BYTES_A_NUMBER = 128  # 32 characters of UTF-32
 _GRACE = 0.5  # seconds in which a port that is already wrong may still show a crash
+_ENDLESS = "the port was stopped: it printed without end"
 
 
 class Port:
@@ -42,7 +43,7 @@ class Port:
         if time.monotonic() > self.deadline:
             self.ending = f"the port hung, or needs a --timeout of more than {self.timeout:g} s"
         elif max((self.folder / name).stat().st_size for name in ("out", "err")) > self.most_bytes:
-            self.ending = "the port was stopped: it printed without end"
+            self.ending = _ENDLESS
         if self.ending:
             self.kill()
         return not self.ending
@@ -57,7 +58,7 @@ class Port:
                     time.sleep(0.002)
                 else:
                     return
-            self.ending = "the port was stopped: it printed without end"
+            self.ending = _ENDLESS
 
     def answer(self, keywords: set[str], numbers: int, widest: int) -> Generator[Line, None, None]:
         """Its lines, as far as they can be read, given the size of the right answer."""

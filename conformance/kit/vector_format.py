@@ -49,9 +49,10 @@ def _add_line(vectors: list[Vector], number: int, text: str) -> None:
     elif keyword in ("level", "op") and getattr(vectors[-1], keyword):
         raise ValueError(f"a second '{keyword}', so a 'vector NAME' line is missing")
     elif keyword == "level":
-        if parse_line(text).numbers not in ([1], [2], [3]):
+        level = parse_line(text).numbers
+        if level not in ([1], [2], [3]):
             raise ValueError(f"the level must be 1, 2 or 3, not {rest[:40]!r}")
-        vectors[-1].level = int(parse_line(text).numbers[0])
+        vectors[-1].level = int(level[0])
     elif keyword in ("origin", "about", "op"):
         setattr(vectors[-1], keyword, rest)
     elif keyword == ">":

@@ -14,6 +14,11 @@ def decided_by(step: str, vector: Vector) -> Vector:
     return vector
 
 
+def corner(n: int) -> list[list[int]]:
+    """The origin, and a step of 1 along each axis."""
+    return [[int(i + 1 == j) for i in range(n)] for j in range(n + 1)]
+
+
 def vectors() -> Iterator[Vector]:
     draw = random.Random(1).random
 
@@ -64,7 +69,7 @@ def vectors() -> Iterator[Vector]:
     # g is 50 ones, so the worst value must fall by 51 * 1e-4 * 0.8^3 * sqrt(50) = 0.01846.
     for name, value in (("passes", 1 - 0.0186), ("fails", 1 - 0.0183)):
         inputs = {"n": 50, "max_iterations": 1, "values": [0, *[1] * 50, value, *[2] * 50]}
-        inputs["points"] = [[i + 1 == j for i in range(50)] for j in range(51)]
+        inputs["points"] = corner(50)
         about = f"with the test eased for n = 50, a fall that just {name}"
         vector = recording.record(f"kelley-eased-{name}", 1, about, "kelley", **inputs)
         yield decided_by("3.2.4 test", vector)

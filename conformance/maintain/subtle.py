@@ -12,7 +12,7 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
-from maintain.operators import decided_by
+from maintain.operators import corner, decided_by
 from reference import ripple, terraces
 
 _HALVES = itertools.repeat(0.5)  # draws that put each point on its knot
@@ -32,11 +32,6 @@ def _falling() -> Iterator[int]:
         value -= value // 1000
 
 
-def _corner(n: int) -> list[list[int]]:
-    """The origin, and a step of 1 along each axis."""
-    return [[int(i + 1 == j) for i in range(n)] for j in range(n + 1)]
-
-
 def _few_values(count: int, seed: int) -> list[int]:
     """Many ties, in no pattern, as it takes to upset a sort that is not stable."""
     return [int(4 * u) for u in itertools.islice(recording.draws_from(seed), count)]
@@ -49,8 +44,14 @@ def _initial(name: str, about: str, n: int, draws: Iterable[float], **settings: 
     short = {"max_generations": 0, "max_iterations": 1}
     whole = recording.run(name, about, "scga", func, region, draws, **settings, **short)
     used = [line.keyword for line in whole.expected].index("population")
-    tapes = {"draws": whole.given()["draws"], "values": whole.given()["values"][:used]}
+    given = whole.given()
+    tapes = {"draws": given["draws"], "values": given["values"][:used]}
     return recording.record(name, 1, about, "initial", n=n, **settings, region=region, **tapes)
+
+
+def _local(name: str, about: str, op: str, n: int, *values: Iterable[float], **more: Any) -> Vector:
+    """A local search from the corner simplex, on these values."""
+    return recording.run(name, about, op, _tape(*values), corner(n), **more)
 
 
 def _defaults() -> Iterator[Vector]:
@@ -98,7 +99,7 @@ def _defaults() -> Iterator[Vector]:
 
 def _sorts() -> Iterator[Vector]:
     about = "51 vertices with many ties keep their order"
-    inputs = {"n": 50, "points": _corner(50), "f": _few_values(51, 1)}
+    inputs = {"n": 50, "points": corner(50), "f": _few_values(51, 1)}
     yield recording.record("order-many", 1, about, "order", **inputs)
     about = "a large population and its children, with many ties, keep their order"
     values = sorted(_few_values(200, 2)) + _few_values(120, 3)
@@ -110,50 +111,44 @@ def _kelley() -> Iterator[Vector]:
     for n, name, share in ((30, "passes", 1.01), (41, "passes", 1.01), (41, "fails", 0.99)):
         ease = min(1, 40 / n)
         value = round(1 - share * (n + 1) * 1e-4 * ease * ease * ease * math.sqrt(n), 6)
-        inputs = {"n": n, "max_iterations": 1, "points": _corner(n)}
+        inputs = {"n": n, "max_iterations": 1, "points": corner(n)}
         inputs["values"] = [0, *[1] * n, value, *[2] * n * (name == "fails")]
         about = f"for n = {n}, where the easing is {ease:.3g}, a fall that just {name}"
         yield decided_by(
             "3.2.4 test", recording.record(f"kelley-{n}-{name}", 1, about, "kelley", **inputs)
         )
 
-    def run(name: str, about: str, n: int, *values: Iterable[float], **settings: Any) -> Vector:
-        return recording.run(name, about, "kelley", _tape(*values), _corner(n), **settings)
-
     # Each round is a reflection, an inside contraction that ties, and the restart that follows.
     about = "restarts have no limit: here are 120"
-    yield run("kelley-restarts", about, 1, [0, 1], [2, 1, 1] * 120, max_iterations=120)
-    yield run("kelley-restart-converges", "step 6 follows a restart", 1, [0, 1, 2, 1, 0])
+    yield _local("kelley-restarts", about, "kelley", 1, [0, 1], [2, 1, 1] * 120, max_iterations=120)
+    yield _local(
+        "kelley-restart-converges", "step 6 follows a restart", "kelley", 1, [0, 1, 2, 1, 0]
+    )
     about = "an iteration whose restart is cut short is not counted"
-    yield run("kelley-restart-cut", about, 1, [0, 1, 2, 1, -math.inf])
+    yield _local("kelley-restart-cut", about, "kelley", 1, [0, 1, 2, 1, -math.inf])
     about = "alpha waits for the first simplex with a slope: then a tiny fall fails the test"
     values = [0, math.inf, 2, 1, 3, 0.99999, 1]
-    yield run("kelley-alpha-waits", about, 1, values, max_iterations=2)
+    yield _local("kelley-alpha-waits", about, "kelley", 1, values, max_iterations=2)
     about = "no test when |g| overflows, so even a tie does not restart"
-    yield run("kelley-steep", about, 1, [0, 1e200, 2e200, 1e200], max_iterations=1)
+    yield _local("kelley-steep", about, "kelley", 1, [0, 1e200, 2e200, 1e200], max_iterations=1)
 
 
 def _endings() -> Iterator[Vector]:
-    def local(
-        name: str, about: str, op: str, n: int, *values: Iterable[float], **more: Any
-    ) -> Vector:
-        return recording.run(name, about, op, _tape(*values), _corner(n), **more)
-
     def whole(name: str, about: str, n: int, func: Any, source: Any, **more: Any) -> Vector:
         return recording.run(name, about, "scga", func, [(0, 12)] * n, source, **more)
 
     for op, short in (("nelder_mead", "nm"), ("kelley", "kelley")):
         about = "step 6 is not tested before the first iteration"
-        yield local(f"{short}-level-start", about, op, 1, [1, 1, 0, 2, 5, 0])
+        yield _local(f"{short}-level-start", about, op, 1, [1, 1, 0, 2, 5, 0])
         about = "converging in the last iteration allowed is a success"
-        yield local(f"{short}-last-iteration", about, op, 1, [0, 1, 2, 0], max_iterations=1)
+        yield _local(f"{short}-last-iteration", about, op, 1, [0, 1, 2, 0], max_iterations=1)
     about = "+inf displaces NaN as the best value, and is no success"
-    yield local("nm-nan-then-inf", about, "nelder_mead", 1, [math.nan], itertools.repeat(math.inf))
+    yield _local("nm-nan-then-inf", about, "nelder_mead", 1, [math.nan], itertools.repeat(math.inf))
 
     # With x_1 fixed, each reflection is accepted, and the triangle circles x_1 for ever. Its
     # values fall so steadily that Kelley's test always passes.
     about = "max_iterations is 2500n by default"
-    yield local("nm-default-limit", about, "nelder_mead", 2, [0], _falling())
+    yield _local("nm-default-limit", about, "nelder_mead", 2, [0], _falling())
     about = "max_iterations is 2500n by default in the final stage too"
     func = _tape([0], _falling())
     few = {"max_generations": 0, "local_iterations": 0, "edge": 0.25, "final_edge": 1}
