@@ -3,11 +3,12 @@
     A. Hedar and M. Fukushima, Optimization Methods and Software 18 (2003) 265-282.
 
 Trial t of every row runs scga() with the seed SEED + t. Standard output depends
-on the seed and never on --jobs; progress goes to standard error. Ctrl-C prints
-the rows that are finished.
+on the seed and never on --jobs; progress goes to standard error. Text and Markdown
+show each table as it finishes, the paper's first. Ctrl-C prints the finished rows.
 """
 
 import argparse
+import contextlib
 import csv
 import dataclasses
 import json
@@ -20,7 +21,7 @@ import statistics
 import sys
 import textwrap
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Callable, NamedTuple, Optional
 
@@ -182,8 +183,16 @@ def _cost(experiment: _Experiment) -> int:
     return _PUBLISHED[experiment.name].evaluations * (_n(experiment.name) + 5)
 
 
-def _run(plan: list[_Experiment], seeds: range, jobs: int, results: _Results) -> None:
-    """Run the experiments, adding each to results as soon as it is whole."""
+def _progress(text: str) -> None:
+    """On a terminal, one line that is written over, and that "" clears. Elsewhere, a log."""
+    if sys.stderr.isatty():
+        print(f"\r{text:<70}\r", end="", file=sys.stderr, flush=True)
+    elif text:
+        print(text, file=sys.stderr, flush=True)
+
+
+def _run(plan: list[_Experiment], seeds: range, jobs: int) -> Generator[_Results, None, None]:
+    """Run the experiments in turn, and yield each one's trials as soon as they are whole."""
     start = shown = time.monotonic()
     done, total = 0, len(seeds) * sum(map(_cost, plan))
     # Workers ignore Ctrl-C: this process gets it, and stops them.
@@ -195,12 +204,13 @@ def _run(plan: list[_Experiment], seeds: range, jobs: int, results: _Results) ->
                 trials.append(trial)
                 done, now = done + _cost(experiment), time.monotonic()
                 if len(trials) == len(seeds):
-                    results[experiment] = trials
-                if experiment in results or now - shown > 5:
+                    yield {experiment: trials}
+                if len(trials) == len(seeds) or now - shown > 5:
                     shown, left = now, (now - start) * (total - done) / done
                     place = f"[{number}/{len(plan)}] {experiment.name}"
-                    state = f"{len(trials)}/{len(seeds)} trials, about {left:.0f} s left"
-                    print(f"{place}: {state}", file=sys.stderr, flush=True)
+                    _progress(
+                        f"{place}: {len(trials)}/{len(seeds)} trials, about {left:.0f} s left"
+                    )
 
 
 # ---- From trials to rows -------------------------------------------------------------
@@ -272,7 +282,7 @@ def _measure(experiment: _Experiment, trials: list[_Trial]) -> _Row:
     counts = [trial.evaluations for trial in counted]
     rate, mean = 100 * len(wins) / len(trials), _mean(counts)
     row: _Row = {"function": name, "mu": p.mu if _n(name) <= 10 else None}
-    row.update(M=p.population_size or p.mu**2, rate=rate, evals=mean)
+    row.update(M=p.population_size or (p.mu**2 if _n(name) == 2 else 6), rate=rate, evals=mean)
     row["rate_low"], row["rate_high"] = _rate_interval(len(wins), len(trials))
     row["evals_low"], row["evals_high"] = _mean_interval(counts)
     row.update(min=min(counts, default=None), max=max(counts, default=None))
@@ -319,6 +329,11 @@ def _scaled(value: Optional[float], logs: list[float]) -> tuple[Optional[float],
     return value, value / factor, value * factor
 
 
+def _percent_interval(by_seed: list[float], least: float) -> list[Optional[float]]:
+    """The interval over seeds. Wilson's would treat unlike functions as tosses of one coin."""
+    return [end and max(least, min(end, 100.0)) for end in _mean_interval(by_seed)]
+
+
 def _variant_by_variant(plan: _Plan, results: _Results) -> list[_Row]:
     """A row for each variant and kind of range, compared seed by seed with the first variant."""
     unfinished = {e.name for e, _ in plan if e not in results}
@@ -330,15 +345,13 @@ def _variant_by_variant(plan: _Plan, results: _Results) -> list[_Row]:
     for (ranges, variant), functions in groups.items():
         standard = groups[ranges, next(iter(_PARTS))]
         ours, base = _pool(list(functions.values())), _pool(list(standard.values()))
-        outcomes = [trial.success for trials in functions.values() for trial in trials]
         gains = [a - b for a, b in zip(ours.rates, base.rates)]
-        change = [end and max(-100.0, min(end, 100.0)) for end in _mean_interval(gains)]
         ratio = ours.per_success and base.per_success and ours.per_success / base.per_success
         row: _Row = {"ranges": ranges, "variant": variant, "functions": len(functions)}
         for name, figures in {
-            "rate": (ours.rate, *_rate_interval(sum(outcomes), len(outcomes))),
+            "rate": (ours.rate, *_percent_interval(ours.rates, 0.0)),
             "per_success": _scaled(ours.per_success, ours.logs),
-            "rate_change": (ours.rate - base.rate, *change),
+            "rate_change": (ours.rate - base.rate, *_percent_interval(gains, -100.0)),
             "cost_ratio": _scaled(ratio, [a - b for a, b in zip(ours.logs, base.logs)]),
         }.items():
             row.update(zip(_with_interval(name), figures))
@@ -357,11 +370,9 @@ def _with_interval(*names: str) -> list[str]:
 def _summary(rows: list[_Row]) -> str:
     """How a table's rows compare with the paper's, taken together."""
     count = [row["agreement"] for row in rows].count
-    held = sum(row["verdict"] != "short" for row in rows)
     text = (
         f"{count('matches')} of {len(rows)} rows match the paper. Of the others,"
         f" {count('better')} did better and {count('worse')} worse."
-        f" By the one-sided verdict, {held} of {len(rows)} rows are as published or better."
     )
     ratios = [
         row["per_success"] / (row["paper_evals"] * 100 / row["paper_rate"])
@@ -462,8 +473,9 @@ _PARTS_PLAN: _Plan = [
 _PARTS_LEGEND = (
     "Each row pools its functions. Per success is the geometric mean of all trials' evaluations,"
     " divided by the rate. Rate change (in points) and cost ratio compare a row with all of SCGA,"
-    " seed by seed; an interval that holds 0, or 1, means no measurable effect. Halved lists the"
-    " functions that lose more than half their successes."
+    " seed by seed; an interval that holds 0, or 1, means no measurable effect. Every interval is"
+    " Student's, at 95%, over the seeds. Halved lists the functions that lose more than half their"
+    " successes."
 )
 
 
@@ -526,12 +538,25 @@ _TABLES = {
         lambda _rows: _PARTS_LEGEND,
         _variant_by_variant,
     ),
+    "bare": _Table(
+        "Bare: Table 1 with Parameters(), so that mu and M are not fitted to each function",
+        _columns("error paper_error per_success"),
+        [(_Experiment(name, (("mu", 2), ("population_size", None))), {}) for name in _TABLE_1],
+        _summary,
+    ),
 }
+_PAPERS_OWN = ["1", "2", "3", "4", "f2"]
 
-_LEGEND = (
+_SHORT_LEGEND = (
+    "Rate is the per cent of trials that meet condition (5). Evals and error are means over those"
+    " (for F2, over all). Intervals are 95%. Published figures are copied (F1's rate is assumed)."
+    " A row matches if Fisher's test cannot tell its rate from the paper's (for F2, if its error is"
+    " within a factor of 10), and its evals are within 15%."
+)
+_LEGEND = (  # for JSON, whose rows also have the one-sided verdict
     "Rates are per cent of trials that meet condition (5). Evals and error are means"
-    " over those trials (for F2, over all). Brackets are 95% intervals: Wilson's for a"
-    " rate, Student's for a mean. Paper and quoted columns are copied from the paper,"
+    " over those trials (for F2, over all). Low and high bound 95% intervals: Wilson's for one"
+    " function's rate, else Student's. Paper and quoted columns are copied from the paper,"
     " not rerun (it gives no rate for F1, so 100 is assumed)."
     " Agreement is two-sided. A row 'matches' if Fisher's exact test at 5% cannot tell its rate"
     " from the paper's 100 trials (for F2, if the error is within a factor of 10), and evals are"
@@ -557,55 +582,92 @@ def _fill(table: _Table, results: _Results) -> Optional[dict[str, Any]]:
 # ---- Printing ------------------------------------------------------------------------
 
 
+_FOR_PEOPLE = ("text", "markdown")
 _POOLED_DIGITS = {"rate": 1, "rate_change": 1, "cost_ratio": 3}
 
 
 def _cell(row: _Row, column: str) -> str:
-    value = row[column]
+    value = row.get(column, "")
     if value is None:
         return "-"
     if isinstance(value, str):
         return value
     if column.endswith("error"):
         return f"{value:.2e}"
+    if column == "evals" and row.get("evals_high") is not None:  # symmetric, and narrower so
+        return f"{value:.0f} +-{row['evals_high'] - value:.0f}"
     # A pooled row has thousands of trials behind it, and so more digits.
     digits = _POOLED_DIGITS.get(column, 0) if "variant" in row else 0
     figures = [row.get(name) for name in _with_interval(column)]
     shown = [f"{round(figure, digits) + 0:.{digits}f}" for figure in figures if figure is not None]
-    return "{} [{}, {}]".format(*shown) if len(shown) == 3 else shown[0]
+    return "{} [{},{}]".format(*shown) if len(shown) == 3 else shown[0]
 
 
-def _grid(rows: list[_Row], markdown: bool) -> str:
-    columns = [column for column in rows[0] if not column.endswith(("_low", "_high"))]
-    lines = [[column.replace("_", " ") for column in columns]]
-    lines += [[_cell(row, column) for column in columns] for row in rows]
+def _by_source(row: _Row) -> list[_Row]:
+    """One function's row as several: our figures, then the paper's, then each that it quotes."""
+    sources: dict[str, _Row] = {}
+    for column, value in row.items():
+        source, figure = "rerun", column
+        if column.startswith(("paper_", "quoted_")):
+            source, figure = column.removeprefix("quoted_").split("_")
+        sources.setdefault(source, {"source": source})[figure] = value
+    return list(sources.values())
+
+
+def _shown(key: str, rows: list[_Row]) -> tuple[list[str], list[_Row]]:
+    """The columns and rows to show: one grade, and the paper's tables within 100 characters."""
+    hidden = ["verdict"]
+    if key == "2":
+        hidden += ["mu", "M"]  # Table 1 has them
+    if key in ("3", "4", "f2"):
+        rows = _by_source(rows[0])
+    return [c for c in rows[0] if c not in hidden and not c.endswith(("_low", "_high"))], rows
+
+
+def _grid(columns: list[str], rows: list[_Row], markdown: bool) -> str:
+    titles = [column.replace("_", " ") for column in columns]
+    lines = [[_cell(row, column) for column in columns] for row in rows]
     if markdown:
-        lines.insert(1, ["---"] * len(columns))
+        lines = [titles, ["---"] * len(columns), *lines]
         return "\n".join("| " + " | ".join(line) + " |" for line in lines)
+    upper, _, lower = map(list, zip(*(title.rpartition(" ") for title in titles)))
+    lines = [upper, lower, *lines] if any(upper) else [lower, *lines]
     widths = [max(map(len, cells)) for cells in zip(*lines)]
-    return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
+    return "\n".join("  ".join(map(str.rjust, line, widths)).rstrip() for line in lines)
 
 
-def _print(tables: dict[str, dict[str, Any]], seeds: range, style: str) -> None:
+def _print_table(key: str, results: _Results, markdown: bool) -> None:
+    table = _fill(_TABLES[key], results)
+    if table is None:
+        return
+    _progress("")
+    print(("### " + table["title"] if markdown else textwrap.fill(table["title"], 100)) + "\n")
+    print(_grid(*_shown(key, table["rows"]), markdown) + "\n")
+    if table["summary"]:
+        print(textwrap.fill(table["summary"], 100) + "\n")
+    sys.stdout.flush()
+
+
+def _print_the_rest(keys: list[str], results: _Results, seeds: range, style: str) -> None:
+    """The tables that are not yet printed, which for JSON and CSV is all, and the legend."""
+    if style in _FOR_PEOPLE:
+        for key in keys:
+            _print_table(key, results, style == "markdown")
+        runs = f"{len(seeds)} trials a row, seeds {seeds[0]} to {seeds[-1]}."
+        print(textwrap.fill(f"{runs} {_SHORT_LEGEND}", 100))
+        return
+    filled = {key: _fill(_TABLES[key], results) for key in keys}
+    tables = {key: table for key, table in filled.items() if table}
     if style == "json":
         report = {"seed": seeds[0], "trials": len(seeds), "legend": _LEGEND}
         print(json.dumps({**report, "tables": tables}, indent=1))
-    elif style == "csv":
+    else:
         rows = [{"table": key, **row} for key, t in tables.items() for row in t["rows"]]
         columns = list(dict.fromkeys(column for row in rows for column in row))
         columns.sort(key="agreement".__eq__)  # last, so that the released columns keep their places
         writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
-    else:
-        markdown = style == "markdown"
-        runs = f"{len(seeds)} trials a row, seeds {seeds[0]} to {seeds[-1]}."
-        print(textwrap.fill(f"{runs} {_LEGEND}", 88))
-        for table in tables.values():
-            print("\n" + ("### " if markdown else "") + table["title"] + "\n")
-            print(_grid(table["rows"], markdown))
-            if table["summary"]:
-                print("\n" + textwrap.fill(table["summary"], 88))
 
 
 # ---- The command line ----------------------------------------------------------------
@@ -637,7 +699,8 @@ def _parser() -> argparse.ArgumentParser:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
-    add("--table", action="append", type=str.lower, choices=_TABLES, help="default: all")
+    tables = "may be repeated; paper is 1, 2, 3, 4 and f2; default: all"
+    add("--table", action="append", type=str.lower, choices=["paper", *_TABLES], help=tables)
     add("--functions", type=_names, metavar="RC,SH", help="default: all")
     add("--trials", type=_whole_number(1, _MAX_TRIALS), help="per row; default: 100")
     add("--seed", type=_whole_number(0), default=0, help="of the first trial; default: 0")
@@ -651,11 +714,18 @@ def _main(argv: Optional[Sequence[str]]) -> int:
     parser = _parser()
     options = parser.parse_args(argv)
     quick = ["1", "3", "4", "f2"] if options.functions else ["1"]
-    keys = options.table or (quick if options.quick else _TABLES)
+    asked = options.table or (quick if options.quick else _TABLES)
+    keys = list(
+        dict.fromkeys(k for key in asked for k in (_PAPERS_OWN if key == "paper" else [key]))
+    )
+    for_people = options.format in _FOR_PEOPLE
+    if for_people:
+        keys.sort(key=lambda key: key not in _PAPERS_OWN)
     names = options.functions or [name for name in PROBLEMS if not options.quick or _n(name) <= 10]
     trials = options.trials or (20 if options.quick else 100)
     seeds = range(options.seed, options.seed + trials)
-    wanted = [e for key in keys for e, _ in _TABLES[key].rows if e.name in names]
+    needs = {key: [e for e, _ in _TABLES[key].rows if e.name in names] for key in keys}
+    wanted = [e for experiments in needs.values() for e in experiments]
     if not wanted:
         valid = dict.fromkeys(e.name for key in keys for e, _ in _TABLES[key].rows)
         parser.error(f"that table has only these functions: {', '.join(valid)}")
@@ -667,25 +737,42 @@ def _main(argv: Optional[Sequence[str]]) -> int:
     status = 0
     jobs = min(options.jobs or os.cpu_count() or 1, trials, 60)  # Windows allows 61
     try:
-        _run(list(dict.fromkeys(wanted)), seeds, jobs, results)
+        with contextlib.closing(_run(list(dict.fromkeys(wanted)), seeds, jobs)) as experiments:
+            for finished in experiments:
+                results.update(finished)
+                while for_people and keys and all(e in results for e in needs[keys[0]]):
+                    _print_table(keys.pop(0), results, options.format == "markdown")
+        _progress("")
     except KeyboardInterrupt:
+        _progress("")
         print("Interrupted: printing the finished rows only.", file=sys.stderr)
         status = 130
-    filled = {key: _fill(_TABLES[key], results) for key in keys}
-    _print({key: table for key, table in filled.items() if table}, seeds, options.format)
+    _print_the_rest(keys, results, seeds, options.format)
     return status
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
-    """Run the command line. Returns 0, or 130 after Ctrl-C, or 141 if the reader went away."""
+    """Run the command line.
+
+    Returns 0, or 130 after Ctrl-C, 141 if the reader went away, or 1 if the disk is full.
+    """
     try:
-        status = _main(argv)
-        sys.stdout.flush()
-        return status
-    except BrokenPipeError:
-        for stream in (sys.stdout, sys.stderr):  # Python flushes both again as it exits
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-        return 141
+        try:
+            return _main(argv)
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        reader_left = isinstance(error, BrokenPipeError)
+        if not reader_left:
+            with contextlib.suppress(OSError):
+                _progress("")
+                print(f"The tables were not all written: {error}", file=sys.stderr)
+        for stream in (sys.stdout, sys.stderr):
+            try:
+                stream.flush()
+            except OSError:  # Python flushes it again as it exits, so give it somewhere to go.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return 141 if reader_left else 1
 
 
 if __name__ == "__main__":

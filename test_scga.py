@@ -1,9 +1,13 @@
-"""The tests. Expected values come from the paper, or from arithmetic shown in the test."""
+"""The tests of scga.py, testfunctions.py, paper_tables.py and README.md. They need no other file.
+
+Expected values come from the paper, or from arithmetic shown in the test.
+"""
 
 import ast
 import csv
 import dataclasses
 import doctest
+import errno
 import importlib.util
 import inspect
 import io
@@ -23,7 +27,6 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
-from xml.etree import ElementTree
 
 import pytest
 
@@ -34,20 +37,7 @@ from scga import Evaluation, Generation, Parameters, kelley_nelder_mead, minimiz
 from testfunctions import PROBLEMS, is_success
 
 ROOT = Path(__file__).resolve().parent
-sys.path[:0] = [str(ROOT / "conformance"), str(ROOT / "docs")]
-
-import branches  # noqa: E402
-import check  # noqa: E402
-import example  # noqa: E402
-import figures  # noqa: E402
-import generate  # noqa: E402
-import plot_results  # noqa: E402
-import record  # noqa: E402
-
-import reference  # noqa: E402
-from kit import blame, compare, fresh, port, recording, shapes, significance, vector_format  # noqa: E402
-from kit.lines import Line, content  # noqa: E402
-from maintain import faults, samples  # noqa: E402
+SOURCE = (ROOT / "scga.py").read_text(encoding="utf-8")
 
 cases = pytest.mark.parametrize
 approx = pytest.approx
@@ -59,6 +49,11 @@ TRIANGLE = [[0.1, 0], [0.6, 0.05], [-0.2, 0.7]]
 
 def q(x):
     return sum((c - 0.3) * (c - 0.3) for c in x)
+
+
+def ripple(x):
+    """A bowl with a hollow at every point whose coordinates are whole numbers."""
+    return sum(0.1 * c * c + 4 * (c - round(c)) * (c - round(c)) for c in x)
 
 
 def never(x):
@@ -151,6 +146,12 @@ def test_nelder_mead_coefficients(values, points):
     assert spy.points == [[c] for c in points]
 
 
+def test_converged_only_answers():
+    run, level = run_of(2, max_iterations=1), simplex_of(TRIANGLE, [1, 1, 1])
+    assert s._converged(run, level) and not s._converged(run, simplex_of(TRIANGLE, [1, 1, 2]))
+    assert run.iterations == 0
+
+
 def test_step_6_is_strict_and_follows_an_iteration():
     # |x| from (0, 1): every iteration halves the worst vertex, in two evaluations.
     result = nelder_mead(lambda x: abs(x[0]), [[0], [1]], parameters=Parameters(epsilon=1 / 8))
@@ -231,11 +232,11 @@ def test_each_new_chromosome_gets_two_iterations():
 
 @cases("n", [1, 2, 4, 11])
 def test_equations_1_and_2_hold_and_the_best_is_never_lost(n):
-    _, _, generations = watch(reference.ripple, [(-4, 7)] * n, seed=n, max_iterations=1)
+    _, _, generations = watch(ripple, [(-4, 7)] * n, seed=n, max_iterations=1)
     for g in generations:
         assert all(list(values) == sorted(values) for values in g.values)
         assert [v[0] for v in g.values] == sorted(v[0] for v in g.values)
-        assert [tuple(map(reference.ripple, simplex)) for simplex in g.simplices] == list(g.values)
+        assert [tuple(map(ripple, simplex)) for simplex in g.simplices] == list(g.values)
     bests = [g.values[0][0] for g in generations]
     assert bests == sorted(bests, reverse=True)
 
@@ -266,43 +267,49 @@ def test_parents(duplicates, parents):
 
 
 def test_mating_size():
-    parent = [[0] * 3] * 4
-    sizes = [len(reference.children([parent] * 9, [u])) for u in (0, 0.33, 0.34, 0.67, 1 - 2**-53)]
-    assert sizes == [2, 2, 3, 4, 4]
-    assert len(reference.children([parent] * 3, [0.9])) == 3
+    run = run_of(3, draws=[0, 0.33, 0.34, 0.67, 1 - 2**-53, 0.9])
+    assert [s._group_size(run, 9) for _ in range(5)] == [2, 2, 3, 4, 4]
+    assert s._group_size(run, 3) == 3
+
+
+def children_of(parents, draws):
+    group = [simplex_of(parent, itertools.count()) for parent in parents]
+    return s._crossover(run_of(len(parents[0]) - 1, draws=draws), group)
 
 
 def test_equations_3_and_4():
     parents = [[[0, 0], [2, 0], [0, 2]], [[3, 4], [4, 4], [8, 8]]]  # d = 5
     # The first r has length 0. The second points towards (3, -4), and its length is 0.5.
-    first, second = reference.children(parents, [0, 0.1, 0.2, 0, 0.875, 0, 0.5])
+    first, second = children_of(parents, [0.1, 0.2, 0, 0.875, 0, 0.5])
     assert first == [[1.5, 2], [3, 2], [4, 5]]
     assert second == [approx([x + 5 * 0.3, y - 5 * 0.4]) for x, y in first]
 
 
 def test_d_is_the_greatest_distance():
     parents = [[[c, 0], [c + 1, 0], [c, 1]] for c in (0, 1, 8)]  # their average starts at (3, 0)
-    assert reference.children(parents, [0.9, 0.75, 0.5, 0.5])[0][0] == [3 + 8 * 0.5, 0]
+    assert children_of(parents, [0.75, 0.5, 0.5] * 3)[0][0] == [3 + 8 * 0.5, 0]
 
 
 def test_r_is_shorter_than_1():
     rng = random.Random(0)
     for n in range(1, 30):
         parents = [[[c] + [0] * (n - 1)] * (n + 1) for c in (-0.5, 0.5)]  # so a child is r
-        children = reference.children(parents, [rng.random() for _ in range(2 * n + 3)])
+        children = children_of(parents, [rng.random() for _ in range(2 * n + 2)])
         assert all(0 < math.hypot(*child[0]) < 1 for child in children)
 
 
 @cases("stretch, vertex", [(0, [-2, 1.5]), (0.5, [-4, 2]), (0.75, [-5, 2.25])])
 def test_mutation(stretch, vertex):
     # (4, 0) goes through (0, 1), with u = 0.5, 1 and 1.25.
-    assert reference.mutant([[0, 0], [4, 0], [0, 2]], [0.5, stretch]) == [[0, 0], vertex, [0, 2]]
+    mutant = s._mutate(run_of(2, draws=[0.5, stretch]), [[0, 0], [4, 0], [0, 2]])
+    assert mutant == [[0, 0], vertex, [0, 2]]
 
 
 def test_only_children_below_p_m_mutate():
-    twins = [[[0], [2]]] * 2  # d = 0, so each child is (0, 2)
+    twins, spy = [simplex_of([[0], [2]], [0, 1])] * 2, Spy(sum)  # d = 0, so each child is (0, 2)
     draws = [0, 0, 0, 0, 0, 0.1, 0.099, 0, 0.5]
-    assert reference.children(twins, draws, P.p_m) == [[[0], [2]], [[4], [2]]]
+    s._reproduce(run_of(1, spy, draws, local_iterations=0), twins, twins)
+    assert spy.points == [[0], [2], [4], [2]]
 
 
 def test_survival():
@@ -510,7 +517,7 @@ def test_the_observer_sees_everything_and_changes_nothing():
 
 
 def test_scga_py_keeps_to_its_arithmetic_and_imports():
-    nodes = list(ast.walk(ast.parse(faults.SOURCE)))
+    nodes = list(ast.walk(ast.parse(SOURCE)))
     names = {node.id for node in nodes if isinstance(node, ast.Name)}
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     used = {a.attr for a in attributes if getattr(a.value, "id", "") in ("math", "random")}
@@ -544,7 +551,7 @@ def test_a_copy_works_however_it_is_loaded(path, code, tmp_path):
 
 
 def test_the_numbered_steps_stand_in_order():
-    sections = dict(re.findall(r"^# ---- (§[\d.]+)(.*?)(?=^# [-=]{4})", faults.SOURCE, re.M | re.S))
+    sections = dict(re.findall(r"^# ---- (§[\d.]+)(.*?)(?=^# [-=]{4})", SOURCE, re.M | re.S))
     steps = {
         name: " ".join(re.findall(r"# Step ([\d.]+)\. ", text)) for name, text in sections.items()
     }
@@ -832,7 +839,7 @@ def test_scale_of_f(scale):
 
 
 def test_a_power_of_two_times_f_gives_the_same_run():
-    plain, scaled = Spy(reference.ripple), Spy(lambda x: 2.0**-60 * reference.ripple(x))
+    plain, scaled = Spy(ripple), Spy(lambda x: 2.0**-60 * ripple(x))
     minimize(plain, [(-4, 7)] * 3, seed=0), minimize(scaled, [(-4, 7)] * 3, seed=0)
     assert plain.points == scaled.points
 
@@ -897,14 +904,14 @@ def b(x):
 
 @cases("seed", range(20))
 def test_rosenbrock_in_a_wide_box(seed):
-    result = minimize(reference.rosenbrock, [(-1e6, 1e6)] * 2, seed=seed)
+    result = minimize(PROBLEMS["R2"].func, [(-1e6, 1e6)] * 2, seed=seed)
     assert result.success and result.fun < 1e-20
 
 
 @cases("seed", range(5))
 def test_a_crawl_down_a_valley_is_no_convergence(seed):
     x0 = [3000 + seed, 9e6]  # on the valley's floor, far from its end
-    result = minimize(reference.rosenbrock, [(-1e7, 1e7)] * 2, x0=x0, seed=seed, max_evals=1500)
+    result = minimize(PROBLEMS["R2"].func, [(-1e7, 1e7)] * 2, x0=x0, seed=seed, max_evals=1500)
     assert result.fun > 1 and not result.success and "before" in result.message
 
 
@@ -1211,7 +1218,60 @@ def test_every_table_prints(capsys):
         "readings",
         "wide",
         "parts",
+        "bare",
     }
+
+
+@cases("style", ["text", "markdown"])
+def test_people_get_the_table_first_one_grade_and_a_short_legend_last(capsys, style):
+    text = tables(capsys, f"--table control --table 1 --functions RC --trials 2 --format {style}")
+    titles = re.findall(r"^(?:### )?(Table 1|Control):", text, re.MULTILINE)
+    assert titles == ["Table 1", "Control"] and "Table 1" in text.splitlines()[0]
+    assert "agreement" in text and "verdict" not in text and "as published" not in text
+    legend = text.split("\n\n")[-1]
+    assert legend.startswith("2 trials a row") and len(legend.splitlines()) <= 4
+
+
+def test_the_papers_tables_fit_in_100_columns(capsys):
+    results = {  # two trials that differ greatly give the widest intervals
+        e: [
+            paper_tables._Trial(True, k * paper_tables._PUBLISHED[e.name].evaluations, 1e-9)
+            for k in (1, 2)
+        ]
+        for key in paper_tables._PAPERS_OWN
+        for e, _ in paper_tables._TABLES[key].rows
+    }
+    paper_tables._print_the_rest(paper_tables._PAPERS_OWN, results, range(2), "text")
+    text = capsys.readouterr().out
+    assert max(map(len, text.splitlines())) <= 100
+    assert re.search(r"paper +100 +351 +259 +452\n +YD +660 +32 +9538\n", text)
+
+
+def test_table_paper_is_the_papers_own(capsys):
+    arguments = "--table paper --table 3 --functions RC,F1,F2,F5 --trials 1 --format json"
+    assert list(json.loads(tables(capsys, arguments))["tables"]) == ["1", "2", "3", "4", "f2"]
+
+
+def test_a_table_is_printed_before_the_next_is_run(capsys, monkeypatch):
+    run, printed = paper_tables._run, []
+
+    def watched(*arguments):
+        for finished in run(*arguments):
+            printed.append(capsys.readouterr().out[:7])
+            yield finished
+
+    monkeypatch.setattr(paper_tables, "_run", watched)
+    assert tables(capsys, "--table wide --table paper --functions RC,F1 --trials 1")[:4] == "Wide"
+    assert printed == ["", "Table 1", "Table 3", ""]
+
+
+def test_the_bare_table_fits_nothing(capsys):
+    arguments = "--table bare --functions SH,DJ --trials 1 --format json"
+    rows = json.loads(tables(capsys, arguments))["tables"]["bare"]["rows"]
+    assert [(row["mu"], row["M"]) for row in rows] == [(2, 4), (2, 6)]
+    for row in rows:
+        problem = PROBLEMS[row["function"]]
+        assert row["evals"] == scga(problem.func, problem.region, seed=0).nfev
 
 
 def test_intervals():
@@ -1253,7 +1313,6 @@ def test_f2_agrees_by_its_error(error, agreement):
 def test_the_test_of_a_rate():
     # 95 against 100 of 100: all five failures fall on one side, either of the two.
     assert paper_tables._rate_p(95, 100, 100) == approx(2 * math.comb(100, 5) / math.comb(200, 5))
-    assert paper_tables._rate_p(13, 20, 84) == approx(significance.fisher(13, 20, 84, 100))
 
 
 def test_the_wide_table_starts_far_apart_and_leads_with_the_matches(capsys):
@@ -1281,8 +1340,9 @@ def test_parts_pools_real_runs(capsys):
     assert no_loop["per_success"] == approx(math.prod(counts) ** (1 / 20) / 0.5)
     assert no_loop["cost_ratio"] == approx(no_loop["per_success"] / whole["per_success"])
     assert no_loop["cost_ratio_low"] < no_loop["cost_ratio"] < no_loop["cost_ratio_high"] < 1
+    assert (no_loop["rate_low"], no_loop["rate_high"]) == (50, 50)  # every seed solves RC alone
     few = tables(capsys, "--table parts --functions ES --trials 2")
-    assert "no GA loop" in few and "-50.0 [-100.0, 100.0]" in few  # no success, and one in two
+    assert "no GA loop" in few and "-50.0 [-100.0,100.0]" in few  # no success, and one in two
 
 
 def test_the_interval_of_a_pooled_cost_holds_the_truth():
@@ -1316,6 +1376,16 @@ def closed_pipe(*command):
 def test_a_closed_pipe_ends_the_tables_quietly():
     status, errors = closed_pipe("paper_tables.py", "--table=1", "--functions=RC", "--trials=2")
     assert status == 141 and "Error" not in errors
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@cases("style", ["text", "json"])
+def test_a_full_disk_gets_one_line(style):
+    command = [sys.executable, "paper_tables.py", "--quick", "--functions=RC", f"--format={style}"]
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(command, cwd=ROOT, stdout=full, stderr=subprocess.PIPE, text=True)
+    (line,) = (line for line in done.stderr.splitlines() if not line.startswith("[1/1]"))
+    assert done.returncode == 1 and os.strerror(errno.ENOSPC) in line
 
 
 @cases("first_knot, ticks", [(0, [-10, 0, 10]), (0.5, [-20 / 3, 0, 20 / 3])])
@@ -1354,563 +1424,45 @@ def test_ctrl_c_keeps_the_finished_rows():
     assert "Traceback" not in err
 
 
-# ==== The conformance kit =============================================================
+# ==== The README and the docstrings ===================================================
 
-VECTORS = vector_format.read(vector_format.FOLDER)
-BATCHED = vector_format.read(vector_format.BATCHED)
-EXACT = [vector for vector in VECTORS if vector.level < 3]
-NAMED = {vector.name: vector for vector in VECTORS + BATCHED}
-REFERENCE = [sys.executable, str(ROOT / "conformance" / "reference.py")]
-AFRESH = faults.Fault("", "gradient.update(simplex, worst, new)", "gradient.solve(simplex)")
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
-def test_the_reference_passes_levels_1_and_2():
-    assert not any(
-        compare.first_mismatch(v, recording.answer(v.request())) for v in EXACT + BATCHED
-    )
+def examples_in(page):
+    """Each block of Python that is followed by its output."""
+    return re.findall(r"```python\n([^`]*)```\s+```text\n([^`]*)```", page)
 
 
-def test_the_vectors_pass_with_the_gradient_solved_afresh():
-    assert AFRESH.first_mismatch(EXACT + BATCHED) is None
+def output_of(code, folder):
+    """What an example prints beside a copy of scga.py, with nothing else but what it imports."""
+    packages = re.findall(r"^(?:import|from) (numpy|scipy)", code, re.MULTILINE)
+    if not all(map(importlib.util.find_spec, packages)):
+        pytest.skip(f"this example needs {packages[0]}")
+    shutil.copy(ROOT / "scga.py", folder)
+    if "testfunctions" in code:
+        shutil.copy(ROOT / "testfunctions.py", folder)
+    (folder / "example.py").write_text(code, encoding="utf-8")
+    command = [sys.executable, "-E", *([] if packages else ["-S"]), "example.py"]
+    return subprocess.check_output(command, cwd=folder, text=True)
 
 
-@cases("name", faults.FAULTS)
-def test_each_wrong_variant_is_caught_at_its_step(name):
-    assert faults.FAULTS[name].first_mismatch(EXACT).step == faults.FAULTS[name].caught
+def test_the_readmes_examples_run(tmp_path):
+    examples = examples_in(README)
+    assert len(examples) == README.count("```python") - 1 >= 2  # the other is the next test's
+    for code, output in examples:
+        assert output_of(code, tmp_path) == output
 
 
-@cases("name", faults.RULE_FAULTS)
-def test_each_default_limit_and_rule_has_a_vector_that_fails_without_it(name):
-    fault = faults.RULE_FAULTS[name]
-    assert fault.first_mismatch([NAMED[fault.caught]]) is not None
-
-
-def asks_no_more_than_the_first_release(vector):
-    keywords = {"n", "points", "f", "region", "draws", "values", "size", "pool", "left", "g"}
-    keywords |= {"generation", "new", "alpha", "function", "trials", "seed", "goal"}
-    keywords |= {field.name for field in dataclasses.fields(Parameters)[:18]}
-    given = vector.given()
-    return (
-        vector.op != "batched"
-        and set(given) <= keywords
-        and given["n"][0] <= 50
-        and max(map(len, vector.inputs)) < 50_000
-    )
-
-
-def test_the_default_check_asks_nothing_new_of_a_port():
-    assert all(map(asks_no_more_than_the_first_release, VECTORS))
-    assert len(NAMED) == len(VECTORS + BATCHED)
-
-
-@cases("name", [name for name in generate.FILES if name != "samples.txt"])
-def test_the_committed_vectors_are_current(name):
-    text = vector_format.write(list(generate.FILES[name]()))
-    assert text.splitlines() == (vector_format.FOLDER / name).read_text().splitlines()
-
-
-def test_the_committed_samples_are_current():
-    for vector in samples.vectors(size=25):  # .ci/run regenerates these in full
-        committed = NAMED[vector.name]
-        assert vector.inputs == committed.inputs
-        assert [e.numbers for e in vector.expected] == [e.numbers[:25] for e in committed.expected]
-
-
-def test_level_2_reaches_every_branch():
-    assert branches.missed([vector for vector in VECTORS if vector.level == 2])[0] == []
-    assert any("_restart" in gap for gap in branches.missed([NAMED["grid"]])[0])
-
-
-def test_statistical_tests():
-    # Of the 70 ways to pick 4 of 8, 1 + 16 + 16 + 1 are as lopsided as 3 against 1.
-    assert significance.fisher(3, 4, 1, 4) == approx(34 / 70)
-    # U = 0, with mean 4.5 and variance 9 * 7 / 12.
-    assert significance.mann_whitney([1, 2, 3], [4, 5, 6]) == approx(
-        math.erfc(4.5 / math.sqrt(10.5))
-    )
-    assert significance.mann_whitney([1, 1], [1, 1]) == 1
-
-
-def test_level_3():
-    vector = NAMED["trials-ripple-2"]
-    answer = recording.answer(vector.request())
-    assert significance.differences(vector, answer) == []
-    unsolved = [line._replace(numbers=[1.0, line.numbers[1]]) for line in answer]
-    assert "success rate" in significance.differences(vector, unsolved)[0]
-    assert "stopped early" in significance.differences(vector, answer[:-1])[0]
-    with faults.replaced(faults.FAULTS["duplicate parents"].source()):
-        found = significance.differences(vector, recording.answer(vector.request()))
-    assert "evaluation counts" in found[-1]
-
-
-def test_check_passes_the_reference(capsys):
-    assert check.main(["--op", "mutate", "--op", "terminate", *REFERENCE]) == 0
-    assert check.main(["--vector", "nan", "--vector", "trials-valley-2", *REFERENCE]) == 0
-    assert "2 vectors passed, 0 failed" in capsys.readouterr().out
-
-
-def test_a_mismatch_names_the_generation_the_step_and_the_values():
-    vector = NAMED["grid-ripple"]
-    index = [i for i, e in enumerate(vector.expected) if e.keyword == "population"][6]
-    answer = [*vector.expected[:index], Line("population", [42.0])]
-    report = "\n".join(compare.first_mismatch(vector, answer).report)
-    assert "generation 6, section 3.2.2 step 6 and 3.2.3" in report
-    assert f"expected: {vector.expected[index]}" in report and "actual:   population 42" in report
-
-
-RIGHT = "eval 4 -4\npoints 0 0 4 -4 4 0\nf 1 1.5 2\n"  # the answer to the vector "reflect"
-
-
-def check_script(script, *options):
-    return check.main(["--vector", "reflect", *options, sys.executable, "-c", script])
-
-
-def printing(data):
-    return f"import sys; sys.stdout.buffer.write({data!r})"
-
-
-@cases(
-    "data",
-    [
-        RIGHT.replace("\n", "\r\n").encode("utf-8-sig"),
-        RIGHT.encode("utf-16"),
-        RIGHT.encode("utf-32"),
-        b"# note\n\n eval\t+4.000 -0x1p2\npoints -0 0e0 4. -4 .4E1 0\nf 1 15D-1 2",
-    ],
-)
-def test_other_spellings_read_the_same(data):
-    assert check_script(printing(data)) == 0
-
-
-@cases(
-    "script, words",
-    [
-        ("raise SystemExit(3)", "crashed, with exit status 3"),
-        (f"print({RIGHT!r}); 1 / 0", "ZeroDivisionError"),
-        ("import time; time.sleep(60)", "hung"),
-        ("while True: print('#' * 99999)", "without end"),
-        ("print('hello')", "unreadable"),
-        (printing(b"\xff\x00\xfe"), "unreadable"),
-        (f"print({RIGHT.replace('.', ',')!r})", "decimal point"),
-        ("", "stopped early"),
-        ("print('eval 4 -4')", "stopped early"),
-        (f"print({RIGHT!r} + 'f 1')", "went on after"),
-        (f"print({RIGHT.replace('1.5', 'nan')!r})", "number 2 is nan"),
-    ],
-)
-def test_a_misbehaving_port_fails(capsys, script, words):
-    assert check_script(script, "--timeout", "0.5" if "sleep" in script else "60") == 1
-    assert words in capsys.readouterr().out
-
-
-def test_level_3_gets_more_time_unless_a_timeout_is_given(monkeypatch):
-    given = []
-    monkeypatch.setattr(check, "failure", lambda *arguments: given.append(arguments[-1]))
-    for options in ([], ["--timeout", "7"]):
-        assert check.main([*options, "--vector", "nm-cap", "--vector", "trials-valley-2", "x"]) == 0
-    assert given == [60, 300, 7, 7]
-
-
-def test_tolerance():
-    script = printing(RIGHT.replace("eval 4", "eval 4.000000001").encode())
-    assert [check_script(script, "--tolerance", t) for t in ("0", "1e-10", "1e-9")] == [1, 1, 0]
-    assert compare.first_mismatch(NAMED["converged"], [Line("stop", [0.0])], 10)
-
-
-@cases(
-    "arguments",
-    [[], ["no-such-command"], ["--op", "nothing", "x"], ["--level", "3", "--op", "select", "x"]]
-    + [["--tolerance", "nan", "x"], ["--vectors", "no-such-file", "x"], ["--fresh", "0", "x"]]
-    + [["--seed", "1", "x"], ["--fresh", "1", "--op", "select", "x"], ["--op", "batched", "x"]],
-)
-def test_checking_nothing_is_an_error(arguments):
-    with pytest.raises(SystemExit, match="2"):
-        check.main(arguments)
-
-
-def test_format_1_stays_readable(tmp_path):
-    """Users keep files like this one, so this text must never need to change."""
-    path = tmp_path / "kept.txt"
-    text = "scga-vectors 1\n# note\n\nvector kept\nlevel 1\norigin derived\nabout ties\nop order\n"
-    text += (
-        "> n 1\n> points 0.1 7\n> f nan 2\n< points 7 0.1 @ 2.1 step 1\n< f 2 inf @ 2.1 step 1\n"
-    )
-    path.write_text(text)
-    assert check.main(["--vectors", str(path), *REFERENCE]) == 0
-    for damaged, words in (
-        (text.replace("s 1", "s 2"), "scga-vectors 1"),
-        (text + "< f x", "line 14"),
-    ):
-        path.write_text(damaged)
-        with pytest.raises(ValueError, match=words):
-            vector_format.read(path)
-
-
-# ---- Fresh runs, and the user's own ----
-
-
-def wrong_port(folder, fault):
-    """The command of a port that is the reference, with this one change."""
-    (folder / "conformance").mkdir()
-    shutil.copy(REFERENCE[1], folder / "conformance")
-    (folder / "scga.py").write_text(fault.source(), encoding="utf-8")
-    return [sys.executable, str(folder / "conformance" / "reference.py")]
-
-
-def test_fresh_runs_vary_repeat_and_keep_to_the_protocol():
-    made = [fresh.vector(0, k, shapes.RUNS) for k in range(40)]
-    assert made[7] == fresh.vector(0, 7, shapes.RUNS) != fresh.vector(1, 7, shapes.RUNS)
-    assert all(map(asks_no_more_than_the_first_release, made))
-    assert {v.op for v in made} == set(shapes.RUNS) and len({v.given()["n"][0] for v in made}) > 6
-    assert 10 < sum(v.about.endswith("every default") for v in made) < 30
-    assert any(math.isnan(f) for v in made for f in v.given()["values"])
-
-
-def test_a_failing_fresh_run_is_saved_and_repeats(tmp_path, capsys, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert check.main(["--fresh", "3", *REFERENCE]) == 0
-    assert re.search(r"--seed \d+ repeats.*3 vectors passed", capsys.readouterr().out, re.DOTALL)
-    assert not list(tmp_path.iterdir())
-    command = wrong_port(tmp_path, faults.FAULTS["no mutation"])
-    assert check.main(["--fresh", "20", "--seed", "0", *command]) == 1
-    first, (saved,) = capsys.readouterr().out, tmp_path.glob("fresh-0-*.txt")
-    assert f"--vectors {saved.name}" in first and "may be no bug" not in first
-    assert check.main(["--vectors", str(saved), *command]) == 1
-    assert capsys.readouterr().out.splitlines()[:4] == first.splitlines()[1:5]
-    assert check.main(["--vectors", str(saved), *REFERENCE]) == 0
-
-
-def test_a_failing_fresh_run_overwrites_nothing(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(check.tempfile, "tempdir", str(tmp_path))
-    (tmp_path / "taken").write_text("mine")
-    assert (
-        check.main(["--fresh", "1", "--save", str(tmp_path / "taken"), sys.executable, "-V"]) == 1
-    )
-    (saved,), (out, err) = tmp_path.glob("scga-*/*.txt"), capsys.readouterr()
-    assert str(saved) in out and "File exists" in err and (tmp_path / "taken").read_text() == "mine"
-
-
-def test_a_port_that_solves_afresh_is_told_why_it_parts(tmp_path, capsys):
-    # On an endless slope the simplex grows so thin that rounding decides g.
-    start = [[0.1, 0.2, 0.3], [1.3, 0.1, 0.7], [0.6, 1.9, 0.2], [0.4, 0.3, 1.1]]
-    vector = recording.run("slope", "-", "kelley", lambda x: x[2] - x[0] / 3, start)
-    (tmp_path / "slope.txt").write_text(vector_format.write([vector]))
-    command = wrong_port(tmp_path, AFRESH)
-    assert check.main(["--vectors", str(tmp_path / "slope.txt"), *command]) == 1
-    assert re.search("may be no bug.*That is likely", capsys.readouterr().out, re.DOTALL)
-
-
-@cases(
-    "arguments, direct",
-    [
-        (
-            ["--region", "(-1, 1), (0, 2)", "--seed", "5", "--set", "mu=3"],
-            lambda: scga(q, [(-1, 1), (0, 2)], seed=5, parameters=Parameters(mu=3)),
-        ),
-        (["--region", "(-1, 1)"], lambda: scga(q, [(-1, 1)], seed=0)),
-        (["--simplex", str(TRIANGLE)], lambda: kelley_nelder_mead(q, TRIANGLE)),
-        (
-            ["--simplex", str(TRIANGLE), "--set", "original_kelley=True"],
-            lambda: kelley_nelder_mead(q, TRIANGLE, parameters=Parameters(original_kelley=True)),
-        ),
-        (["--simplex", "[0], [2]", "--op", "nelder_mead"], lambda: nelder_mead(q, [[0], [2]])),
-    ],
-)
-def test_record_makes_the_users_own_run(arguments, direct, tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "path", sys.path[:])
-    (tmp_path / "model.py").write_text(inspect.getsource(q))
-    command = [f"{tmp_path / 'model.py'}:q", *arguments, "--out", str(tmp_path / "mine.txt")]
-    assert record.main(command) == 0
-    (vector,), result = vector_format.read(tmp_path / "mine.txt"), direct()
-    assert vector.expected[-2].numbers == [*result.x, result.fun]
-    assert vector.expected[-1].numbers == [result.nfev, result.nit, result.success]
-    assert check.main(["--vectors", str(tmp_path / "mine.txt"), *REFERENCE]) == 0
-    with pytest.raises(SystemExit, match="2"):  # it exists now
-        record.main(command)
-
-
-@cases(
-    "arguments, words",
-    [
-        ("math:fsum --region (1,0)", "low <= high"),
-        ("math:fsum --region (0,1) --set mu=1", "mu must"),
-    ]
-    + [("math:fsum --region (0,1) --set nu=2", "nu"), ("math:fsum --region (0,1", "cannot read")]
-    + [("math:pi --region (0,1)", "no function"), ("absent.py:f --region (0,1)", "no file")]
-    + [
-        ("math:fsum --region (0,1) --op kelley", "--simplex"),
-        ("fsum --region (0,1)", "MODULE:NAME"),
-    ],
-)
-def test_record_refuses(arguments, words, tmp_path, capsys):
-    with pytest.raises(SystemExit, match="2"):
-        record.main([*arguments.split(), "--out", str(tmp_path / "mine.txt")])
-    assert words in capsys.readouterr().err.splitlines()[-1] and not list(tmp_path.iterdir())
-
-
-# ---- Ports that reorder evaluations ----
-
-# All of a group's children are evaluated before any is improved.
-BATCHING = faults.Fault(
-    "",
-    """for child in children:
-            simplex = _order([run.evaluate(x, "2.1 step 1") for x in child])""",
-    """for simplex in [_order([run.evaluate(x) for x in child]) for child in children]:""",
-)
-
-
-def test_a_batching_port_passes_only_the_batched_check(tmp_path, capsys):
-    assert BATCHING.first_mismatch([NAMED["grid"]]) is not None
-    assert (
-        BATCHING.first_mismatch(BATCHED + [v for v in EXACT if v.op not in shapes.ORDERED]) is None
-    )
-    command = wrong_port(tmp_path, BATCHING)
-    assert check.main(["--batched", "--vector", "grid", "--vector", "batched-ties", *command]) == 0
-    assert "leaves out 1" in capsys.readouterr().err
-    assert check.main(["--batched", "--fresh", "3", "--seed", "0", *command]) == 0
-
-
-@cases(
-    "name, words",
-    [
-        ("no mutation", r"generation \d+, section 3.2.1 to 3.2.3"),
-        ("one generation too many", "after generation 20.*check 4.1.3"),
-        ("late reduction", "generation 6,.*another size"),
-    ],
-)
-def test_a_batched_mismatch_names_the_generation(name, words):
-    assert re.search(words, " ".join(faults.FAULTS[name].first_mismatch(BATCHED).report))
-
-
-# ---- The checker blames the right party ----
-
-
-def test_the_cap_on_output_follows_the_expected_answer(monkeypatch):
-    monkeypatch.setattr(port, "_SPARE_BYTES", 100)
-    assert check.failure(NAMED["grid-large"], REFERENCE, 0, 60) == []
-    chatter = [sys.executable, "-c", f"print('#' * 9999); print({RIGHT!r})"]
-    assert "without end" in check.failure(NAMED["reflect"], chatter, 0, 60)[0]
-
-
-@cases("name, line", [("grid", "eval 1 2"), ("trials-valley-2", "trial 1 2")])
-def test_an_endless_wrong_answer_is_read_no_further(name, line, monkeypatch):
-    parsed = Spy(port.parse_line)
-    monkeypatch.setattr(port, "parse_line", parsed)
-    script = f"while True: print({line!r})"
-    assert check.failure(NAMED[name], [sys.executable, "-c", script], 0, 60)
-    assert len(parsed.points) == (1 if name == "grid" else 201)
-
-
-def test_a_crash_that_cuts_a_line_short_leads():
-    vector = NAMED["rounding-reflect"]
-    script = printing(str(vector.expected[0])[:-2].encode()) + "; sys.exit(9)"
-    report = check.failure(vector, [sys.executable, "-c", script], 0, 60)
-    assert "crashed" in report[0] and "cut short" in report[1] and "digits" not in str(report)
-
-
-def test_every_file_that_is_named_is_checked(tmp_path, capsys):
-    for name, vector in (("a.txt", "reflect"), ("B.TXT", "expand"), ("c.vec", "inside")):
-        (tmp_path / name).write_text(vector_format.write([NAMED[vector]]))
-    both = ["--vectors", str(tmp_path / "B.TXT"), "--vectors", str(tmp_path / "a.txt")]
-    for options in (both, ["--vectors", str(tmp_path)]):
-        assert check.main([*options, sys.executable, "-c", f"print({RIGHT!r})"]) == 1
-        out, err = capsys.readouterr()
-        assert "FAIL vector expand" in out
-    assert "c.vec is skipped" in err
-
-
-@cases(
-    "damage, words",
-    [
-        (lambda text: text[: text.index("< counts")], "line 4: .* cut short"),
-        (lambda text: text[: text.index("< counts") + 11], "line 4: .* 1 numbers, not 3"),
-        (lambda text: text.replace("> n 2\n", ""), "line 4: .* lacks 'n'"),
-        (lambda text: text.replace("op nelder_mead\n", ""), "line 4: .* no op"),
-        (lambda text: text.replace("> points -1.2", "> points -1,2"), "line 11: .*decimal point"),
-        (lambda text: text.replace("> max_iterations 9\n", ""), r"line 4: .*tape runs out"),
-        (lambda text: text.replace("< eval -1 1 ", "< eval -1 7 "), "line 14: .*gives 'eval -1 1'"),
-    ],
-)
-def test_a_damaged_file_is_not_blamed_on_the_port(damage, words, tmp_path, capsys):
-    (tmp_path / "kept.txt").write_text(damage(vector_format.write([NAMED["nm-cap"]])))
-    with pytest.raises(SystemExit, match="2"):
-        check.main(["--vectors", str(tmp_path / "kept.txt"), *REFERENCE])
-    out, err = capsys.readouterr()
-    assert re.search("kept.txt, " + words, err) and "FAIL" not in out
-
-
-def mangled(data, rng):
-    """The same bytes after a mishap or two."""
-    for _ in range(rng.choice([1, 1, 2])):
-        at = rng.randrange(len(data) + 1)
-        lines, junk = (
-            data.splitlines(keepends=True),
-            rng.choice([b",", b"@", b"\n", b"\xff", b" 7", b"nan", b"\0"]),
-        )
-        k = rng.randrange(len(lines) + 1)
-        data = rng.choice(
-            [
-                data[:at],
-                data[:at] + junk + data[at + rng.choice([0, 1, 9]) :],
-                data[:at] + data[at + rng.choice([1, 2, 30]) :],
-                b"".join(lines[:k] + lines[k + 1 :]),
-                b"".join(lines[: k + 1] + lines[k:]),
-                data.replace(b".", b","),
-            ]
-        )
-    return data
-
-
-@cases("seed", range(10))
-def test_fuzz_the_reader_of_vector_files(seed, tmp_path):
-    """A file is refused, or the reference passes it, or its damage is found: always by line."""
-    rng, path, refused = random.Random(seed), tmp_path / "kept.txt", 0
-    small = [v for v in NAMED.values() if len(v.request()) < 1500 and len(v.expected) < 40]
-    for _ in range(100):
-        path.write_bytes(mangled(vector_format.write(rng.sample(small, 2)).encode(), rng))
-        try:
-            vectors = vector_format.read(path)
-        except ValueError as error:
-            refused += 1
-            assert re.match(re.escape(str(path)) + r", line \d+: ", str(error))
-            continue
-        for vector in (v for v in vectors if v.level < 3):
-            lines, error = recording.attempt(vector)
-            found = blame.damage(vector, 0)
-            assert bool(found) == bool(error or compare.first_mismatch(vector, lines))
-            assert not found or re.match(re.escape(str(path)) + r", line \d+: ", found)
-    assert 20 < refused < 100
-
-
-@pytest.mark.skipif(not shutil.which("cat"), reason="cat is the port")
-@cases("seed", range(5))
-def test_fuzz_the_reader_of_answers(seed, tmp_path):
-    """An answer passes just if it still holds the same numbers."""
-    rng, path = random.Random(seed), tmp_path / "answer"
-
-    def numbers(data):
-        try:
-            rows = [line.split() for line in data.decode("latin-1").splitlines()]
-            return [(row[0], [float(word) for word in row[1:]]) for row in rows if row]
-        except ValueError:
-            return None
-
-    for _ in range(30):
-        vector = NAMED[rng.choice(["reflect", "nm-cap", "rounding-restart"])]
-        right = "".join(f"{line}\n" for line in vector.expected).encode()
-        path.write_bytes(mangled(right, rng))
-        report = check.failure(vector, ["cat", str(path)], 0, 60)
-        assert (report == []) == (numbers(path.read_bytes()) == numbers(right))
-
-
-@cases("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
-def test_lines_read_the_same_however_they_arrive(encoding):
-    data = "a 1\r\n\r\n# é\nb é\rc 3".encode(encoding)
-    expected = [(1, "a 1", True), (4, "b é", True), (5, "c 3", False)]
-    assert list(content([data])) == list(content(bytes([c]) for c in data)) == expected
-
-
-@pytest.mark.skipif(os.name != "posix", reason="a closed pipe is another error on Windows")
-def test_a_closed_pipe_ends_the_checker_quietly():
-    assert closed_pipe("conformance/check.py", "--request") == (141, "")
-
-
-def test_the_checker_finds_scga_py_from_any_folder(tmp_path):
-    """In a process of its own, since this one has already imported scga."""
-    text = vector_format.write([NAMED["reflect"]])
-    (tmp_path / "mine.txt").write_text(text.replace("eval 4 -4", "eval 4 7"))
-    command = [sys.executable, "-E", "-S", check.__file__, "--vectors", "mine.txt", *REFERENCE]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 2 and "scga.py gives 'eval 4 -4' here" in done.stderr
-
-
-@cases(
-    "script, text, words",
-    [
-        ("conformance/reference.py", "", "check.py --request"),
-        ("docs/plot_results.py", "", "paper_tables.py --table 1"),
-        ("docs/plot_results.py", '{"tables": {}}', "paper_tables.py --table 1"),
-    ],
-)
-def test_a_script_says_what_input_it_needs(script, text, words):
-    command = [sys.executable, ROOT / script]
-    done = subprocess.run(command, input=text, capture_output=True, text=True)
-    assert done.returncode == 1 and words in done.stderr and "Traceback" not in done.stderr
-
-
-def test_the_checker_works_when_copied_without_scga_py(tmp_path):
-    shutil.copytree(ROOT / "conformance", tmp_path / "kit")
-    (tmp_path / "mine.txt").write_text(vector_format.write([NAMED["reflect"]]))
-    command = [sys.executable, "-S", "kit/check.py", "--vectors", "mine.txt"]
-    for port_command, status in ((REFERENCE, 0), ([sys.executable, "-c", ""], 1)):
-        done = subprocess.run(command + port_command, cwd=tmp_path, capture_output=True)
-        assert (done.returncode, done.stderr) == (status, b"")
-
-
-# ==== The documentation ===============================================================
-
-PAGES = {
-    p.name: p.read_text(encoding="utf-8") for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
-}
-EXAMPLES = [
-    pytest.param(code, output, id=name)
-    for name, text in sorted(PAGES.items())
-    for code, output in re.findall(r"```python\n(.*?)```\s+```text\n(.*?)```", text, re.DOTALL)
-]
+def test_the_readme_quotes_a_real_step():
+    (quoted,) = re.findall(r"```python\n(# Step [^`]*)```", README)
+    assert quoted[: quoted.index(".") + 1] in inspect.getsource(s._iterate)
+    statements = {ast.dump(node) for node in ast.walk(ast.parse(inspect.getsource(s._iterate)))}
+    (step,) = ast.parse(quoted).body
+    assert ast.dump(step) in statements
 
 
 @cases("module", [s, testfunctions])
 def test_docstring_examples(module):
     outcome = doctest.testmod(module)
     assert outcome.attempted > 0 and outcome.failed == 0
-
-
-@cases("code, output", EXAMPLES)
-def test_documented_example_runs_beside_a_lone_copy(code, output, tmp_path):
-    packages = re.findall(r"^(?:import|from) (numpy|scipy)", code, re.MULTILINE)
-    if not all(map(importlib.util.find_spec, packages)):
-        pytest.skip(f"this example needs {packages[0]}")
-    shutil.copy(ROOT / "scga.py", tmp_path)
-    (tmp_path / "example.py").write_text(code)
-    command = [sys.executable, "-E", *([] if packages else ["-S"]), "example.py"]
-    assert subprocess.check_output(command, cwd=tmp_path, text=True) == output
-
-
-def test_the_docs_and_the_code_agree():
-    assert len(EXAMPLES) == sum(text.count("```python") for text in PAGES.values())
-    for name in re.findall(r"`(_\w+)`", PAGES["paper.md"]):
-        assert hasattr(s, name)
-    for name in [*s.__all__, *(field.name for field in dataclasses.fields(Parameters))]:
-        assert f"`{name}" in PAGES["api.md"]
-    for op in shapes.OPS:
-        assert f"`{op}`" in PAGES["oracle.md"]
-
-
-@cases("name", ["moves", "crossover", "mutation", "initial", "population"])
-def test_the_figures_are_current(name):
-    committed = (ROOT / "docs" / "figures" / f"{name}.svg").read_text(encoding="utf-8")
-    assert getattr(figures, name)() == committed
-
-
-def test_the_worked_example_is_current_and_can_be_redone_by_hand():
-    assert example.page() == PAGES["example.md"]
-    names = {"floor": math.floor, "f": lambda z: (z.real - 13) ** 2 + 2 * (z.imag - 16) ** 2}
-
-    def calculate(text):  # with points as complex numbers
-        text = re.sub(r"\(([-\d.]+), ([-\d.]+)\)", r"complex(\1, \2)", text)
-        return eval(re.sub(r"\|(.*)\|", r"abs(\1)", text), names)
-
-    blocks = re.findall(r"```text\n(.*?)```", PAGES["example.md"], re.DOTALL)
-    lines = [line.split(" = ") for line in "".join(blocks).splitlines() if line]
-    assert len(lines) == 30
-    for _name, formula, result in lines:
-        assert calculate(formula) == approx(calculate(result), abs=1e-3), formula
-
-
-def test_the_results_picture_has_two_marks_for_each_row_and_measure(capsys):
-    arguments = "--table 1 --table 3 --table 4 --table f2 --table wide --trials 4 --format json"
-    picture = plot_results.draw(
-        json.loads(tables(capsys, arguments + " --functions RC,F1,F2,F5"))["tables"]
-    )
-    assert picture.count("<circle") == 1 + 2 * 4  # one is the key
-    assert ElementTree.fromstring(picture).tag.endswith("svg")

@@ -30,7 +30,7 @@ def _fails(task: tuple[Optional[str], range]) -> int:
 
 
 def _exactly() -> None:
-    """The checks that need no statistics. Levels 1 and 2 catch every variant, as the tests show."""
+    """The checks that need no statistics. Levels 1 and 2 catch every variant: see the audit."""
     stored = vector_format.read(vector_format.FOLDER, vector_format.BATCHED)
     checks = {
         "--batched --op batched": [v for v in stored if v.op == "batched"],
@@ -50,7 +50,7 @@ def _exactly() -> None:
 
 
 def _caught(vectors: list[vector_format.Vector], name: str) -> bool:
-    return _VARIANTS[name].first_mismatch(vectors) is not None
+    return faults.first_mismatch(_VARIANTS[name].source(), vectors) is not None
 
 
 def main() -> None:

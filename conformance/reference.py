@@ -1,10 +1,5 @@
-"""scga.py as a port: one request in, one answer out.
+"""scga.py as a port: one request in, one answer out. Each op calls the real step."""
 
-It calls the real steps. §3.2.2 is one function there, so an op for one of its steps
-runs all six, on inputs that leave the other five nothing to do.
-"""
-
-import contextlib
 import dataclasses
 import math
 import sys
@@ -50,50 +45,6 @@ FUNCTIONS = {func.__name__: func for func in (sphere, rosenbrock, ripple, terrac
 
 def _chunks(items: list[Any], size: int) -> list[list[Any]]:
     return [items[i : i + size] for i in range(0, len(items), size)]
-
-
-class _Mated(Exception):
-    """The first group has mated, and a second is being drawn."""
-
-
-def children(parents: list[list[list[float]]], draws: list[float], p_m: float = 0) -> list[Any]:
-    """The vertices of each child of the first mating, as §3.2.2 step 5 receives them."""
-    n, tape = len(parents[0]) - 1, iter(draws)
-    seen: list[list[float]] = []
-
-    def draw() -> float:
-        if seen:
-            raise _Mated
-        return next(tape, 0.5)
-
-    def func(x: list[float]) -> float:
-        seen.append(x)
-        return 0.0
-
-    p = scga.Parameters(p_m=p_m, local_iterations=0)
-    group = [[scga._Vertex(x, 0.0) for x in parent] for parent in parents]
-    with contextlib.suppress(_Mated):
-        scga._reproduce(scga._Run(func, n, p, None, SimpleNamespace(random=draw)), group, group)
-    return _chunks(seen, n + 1)
-
-
-def mutant(child: list[list[float]], draws: list[float]) -> Any:
-    """§3.2.2 step 4. The children of twins are copies of them, and the first is mutated."""
-    steps_1_to_3 = [0.0] * (1 + 2 * len(child)) + [0.0, 0.5]
-    return children([child, child], steps_1_to_3 + draws, p_m=0.5)[0]
-
-
-def _survivors(values: list[float], size: int) -> list[int]:
-    """§3.2.2 step 6 on chromosomes with these best values: `size` old ones, then children."""
-    # A group makes two children, so an odd one gets a sibling that loses to everyone.
-    young = values[size:] + [math.inf] * (len(values[size:]) % 2)
-    run = scga._Run(len, 1, scga.Parameters(local_iterations=0), None)
-    everyone = [scga._Vertex([0.0], f) for f in values[:size] + young]
-    births = (vertex for vertex in everyone[size:] for _ in range(2))
-    vars(run)["evaluate"] = lambda *_: next(births)
-    population = [[vertex] * 2 for vertex in everyone[:size]]
-    kept = scga._reproduce(run, population, population[:1] * len(young))
-    return [everyone.index(simplex[0]) for simplex in kept]
 
 
 def _batched(func: Any, region: Any, seed: Any, p: scga.Parameters, say: _Say) -> None:
@@ -162,15 +113,16 @@ def respond(request: str, say: _Say) -> None:
     elif op == "parents":
         say("parents", scga._choose_parents(run, [int(j) for j in given["pool"]]), "3.2.2")
     elif op == "mating_size":
-        alike = [[[0.0] * n] * (n + 1)] * int(one["left"])
-        say("n_c", [len(children(alike, draws))], "3.2.2 step 1")
-    elif op == "crossover":  # the first draw makes the largest group
-        for child in children(_chunks(points, n + 1), [1 - 2**-53, *draws]):
+        say("n_c", [scga._group_size(run, int(one["left"]))], "3.2.2 step 1")
+    elif op == "crossover":
+        for child in scga._crossover(run, _chunks([scga._Vertex(x, 0.0) for x in points], n + 1)):
             say("points", [c for x in child for c in x], "3.2.2 step 2")
     elif op == "mutate":
-        say("points", [c for x in mutant(points, draws) for c in x], "3.2.2 step 4")
+        say("points", [c for x in scga._mutate(run, points) for c in x], "3.2.2 step 4")
     elif op == "survive":
-        say("keep", _survivors(f, int(one["size"])), "3.2.2 step 6")
+        everyone, size = _chunks(simplex, 1), int(one["size"])  # each is its best vertex alone
+        kept = scga._survive(everyone[:size], everyone[size:])
+        say("keep", map(everyone.index, kept), "3.2.2 step 6")
     elif op == "reduce":
         numbered = [[scga._Vertex([], j)] for j in range(int(one["size"]))]
         say("keep", [s[0].f for s in scga._reduce(numbered, int(one["generation"]), n)], "3.2.3")

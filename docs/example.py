@@ -1,17 +1,23 @@
 """Print docs/example.md: one small run of scga(), with the numbers that its steps computed."""
 
-import copy
 import random
 import sys
-from collections import defaultdict
 from pathlib import Path
-from types import FrameType, SimpleNamespace
+from types import SimpleNamespace
 from typing import Any
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "conformance"))
+from kit import calls  # noqa: E402 (this also puts scga.py on the path)
+
+# isort: split
 import scga  # noqa: E402
 
 SEED = 58  # one whose first generation has a single mating of two, one mutant and one winner
+STEPS = (
+    "_iterate _mean _length _Run.evaluate _initial_population _ranking _select _choose_parents"
+    " _group_size _crossover _distance _random_vector _choose_mutants _mutate _improve_children"
+    " _final_stage"
+)
 
 
 def f(x: list[float]) -> float:
@@ -19,36 +25,26 @@ def f(x: list[float]) -> float:
 
 
 class Watched:
-    """A run of one generation: its events, its draws, and each value that its variables took."""
+    """A run of one generation: its events, its draws, and the calls of its steps."""
 
     def __init__(self, seed: int) -> None:
         self.events: list[Any] = []
         self.draws: list[float] = []
-        self.took: dict[str, list[Any]] = defaultdict(list)
         self.rng = random.Random(seed)
         p = scga.Parameters(neighbourhood=0, max_generations=1)
-        previous, source = sys.gettrace(), SimpleNamespace(random=self.draw)
-        sys.settrace(self.trace)
-        try:
+        source = SimpleNamespace(random=self.draw)
+        with calls.watched(*STEPS.split()) as self.calls:
             self.result = scga.scga(
                 f, [(0, 30)] * 2, seed=source, parameters=p, observer=self.events.append
             )
-        finally:
-            sys.settrace(previous)
 
     def draw(self) -> float:
         self.draws.append(int(100 * self.rng.random()) / 100)
         return self.draws[-1]
 
-    def trace(self, frame: FrameType, _event: str, _argument: object) -> Any:
-        step = frame.f_code.co_name
-        if step not in ("_iterate", "_select", "_choose_parents", "_reproduce"):
-            return None
-        for name, value in frame.f_locals.items():
-            history = self.took[f"{step} {name}"]
-            if name != "run" and (not history or repr(history[-1]) != repr(value)):
-                history.append(copy.deepcopy(value))
-        return self.trace
+    def only(self, name: str) -> calls.Call:
+        (call,) = self.calls.of(name)
+        return call
 
 
 def show(value: Any) -> str:
@@ -69,31 +65,56 @@ def table(names: list[str], simplices: Any, values: Any) -> str:
     return "\n".join(rows)
 
 
-def iteration(run: Watched) -> list[str]:
-    names = ("simplex", "x_bar", "x_r", "x_e", "better")
-    simplex, x_bar, x_r, x_e, better = (run.took[f"_iterate {name}"][0] for name in names)
+def reflection(call: calls.Call) -> tuple[list[str], str, str]:
+    """The lines of an iteration up to f(x_r), and then x_bar and x_r."""
+    simplex, x_r = call.arguments[1], call.of("_Run.evaluate")[0].result
     x_1, x_2, x_3 = (show(v.x) for v in simplex)
-    c, r, e = show(x_bar), show(x_r.x), show(x_e.x)
+    c, r = show(call.of("_mean")[0].result), show(x_r.x)
+    lines = [f"f(x_{i}) = f({show(v.x)}) = {show(v.f)}" for i, v in enumerate(simplex, 1)]
+    lines += [f"x_bar  = ({x_1} + {x_2}) / 2 = {c}", f"x_r    = {c} + 1 * ({c} - {x_3}) = {r}"]
+    return [*lines, f"f(x_r) = f({r}) = {show(x_r.f)}"], c, r
+
+
+def expansion(call: calls.Call) -> list[str]:
+    (lines, c, r), x_e = reflection(call), call.of("_Run.evaluate")[1].result
+    e = show(x_e.x)
     return [
         "## One Nelder-Mead iteration (§2.1)",
         "The knots are at 10 and 20 on each axis, and the edge is 30 / 10. This is the first"
         " iteration\non the simplex at the best knot.",
-        block(
-            *(f"f(x_{i}) = f({show(v.x)}) = {show(v.f)}" for i, v in enumerate(simplex, 1)),
-            f"x_bar  = ({x_1} + {x_2}) / 2 = {c}",
-            f"x_r    = {c} + 1 * ({c} - {x_3}) = {r}",
-            f"f(x_r) = f({r}) = {show(x_r.f)}",
-            f"x_e    = {c} + 2 * ({r} - {c}) = {e}",
-            f"f(x_e) = f({e}) = {show(x_e.f)}",
-        ),
-        f"x_r beat x_1, so step 3 tried x_e. The better of the two, {show(better.x)},"
+        block(*lines, f"x_e    = {c} + 2 * ({r} - {c}) = {e}", f"f(x_e) = f({e}) = {show(x_e.f)}"),
+        f"x_r beat x_1, so step 3 tried x_e. The better of the two, {show(call.result[1].x)},"
         " replaces x_3.",
     ]
 
 
+def contraction(run: Watched) -> list[str]:
+    number, call = next(
+        (number, call)
+        for number, call in enumerate(run.only("_final_stage").of("_iterate"), 1)
+        if call.of("_Run.evaluate")[-1].arguments[2] == "2.1 step 4.2"
+    )
+    (lines, c, _), x_ic = reflection(call), call.result[1]
+    x_3, inside = show(call.arguments[1][-1].x), show(x_ic.x)
+    return [
+        "## A contraction, in the final stage (§3.2.4, §2.1 step 4)",
+        "Every iteration so far has reflected or expanded. The final stage starts from a small"
+        f" simplex on the\nbest point, and closes in. Its iteration {number} is the first inside"
+        " contraction.",
+        block(
+            *lines,
+            f"x_ic   = {c} + 0.5 * ({x_3} - {c}) = {inside}",
+            f"f(x_ic) = f({inside}) = {show(x_ic.f)}",
+        ),
+        "x_r was no better than x_3, so step 4.2 tried x_ic. That is no worse than x_3, and"
+        " replaces it.",
+    ]
+
+
 def selection(run: Watched) -> list[str]:
-    p_s, pool = run.took["_select p_s"][-1], run.took["_select pool"][-1]
-    parents = run.took["_choose_parents parents"][-1]
+    p_s, pool, parents = (run.only(s).result for s in ("_ranking", "_select", "_choose_parents"))
+    passed = [j for j, u in zip(pool, run.draws[12:16]) if u < 0.6]
+    (twice,) = {j for j in passed if passed.count(j) == 2}
     ends = ", ".join(show(sum(p_s[: j + 1])) for j in range(4))
     return [
         "## Selection (§3.2.1)",
@@ -113,21 +134,35 @@ def selection(run: Watched) -> list[str]:
                 "| Draw against p_c | " + " | ".join(map(show, run.draws[12:16])) + " |",
             ]
         ),
-        "The parents are " + " and ".join(f"S^{j + 1}" for j in parents) + ".",
+        f"Three members pass, and S^{twice + 1} does so twice. In the plain sense of §3.2.1 that"
+        " makes three parents.\nBy default a chromosome is a parent only once, a"
+        " [choice that we fitted](paper.md#where-the-paper-is-silent-or-ambiguous)\nto the paper's"
+        " tables; `duplicate_parents=True` keeps all three. So the parents are "
+        + " and ".join(f"S^{j + 1}" for j in parents)
+        + ".",
     ]
 
 
 def mating(run: Watched) -> list[str]:
-    took = {key.split()[1]: values for key, values in run.took.items() if "_reproduce" in key}
-    (a, b), (average,), (d,), ((i,),) = took["group"][0], took["average"], took["d"], took["I_m"]
-    born = next(children for children in took["children"] if len(children) == 2)
+    crossover, mutation = run.only("_crossover"), run.only("_mutate")
+    (a, b), born, (i,) = (
+        crossover.arguments[1],
+        crossover.result,
+        run.only("_choose_mutants").result,
+    )
+    average, d = (
+        [call.result for call in crossover.of("_mean")],
+        crossover.of("_distance")[0].result,
+    )
     draws = [show(u) for u in run.draws[16:]]
-    lines = [
+    lines = [f"n_c = min(2 + floor(2 * {draws[0]}), 2) = {run.only('_group_size').result}", ""]
+    lines += [
         f"x_bar^{k + 1} = ({show(a[k].x)} + {show(b[k].x)}) / 2 = {show(average[k])}"
         for k in range(3)
     ]
     lines.append(f"d = |{show(a[0].x)} - {show(b[0].x)}| = {show(d)}")
-    for j, (direction, r) in enumerate(zip(took["direction"], took["r"])):
+    for j, call in enumerate(crossover.of("_random_vector")):
+        direction, r = call.of("_length")[0].arguments[0], call.result
         first, second, length = draws[1 + 3 * j : 4 + 3 * j]
         v = show(direction)
         lines += ["", f"v = 2 * ({first}, {second}) - (1, 1) = {v}"]
@@ -136,13 +171,14 @@ def mating(run: Watched) -> list[str]:
             f"x_c^{j + 1},{k + 1} = {show(average[k])} + {show(d)} * {show(r)} = {show(x)}"
             for k, x in enumerate(born[j])
         ]
-    (k,), (u,), (x_bar,) = took["k"], took["u"], took["x_bar"]
+    (k,) = (k for k in range(3) if mutation.result[k] != born[i][k])
+    u, x_bar = 0.5 + run.draws[26], mutation.of("_mean")[0].result
     others, c = " + ".join(show(x) for x in born[i][:k] + born[i][k + 1 :]), show(x_bar)
-    mutant = show(took["children"][-1][i][k])
+    mutant = show(mutation.result[k])
     return [
         "## Crossover (§3.2.2 steps 1 and 2)",
-        f"One draw, {draws[0]}, goes to n_c, but only two parents are there to mate. Each child"
-        " takes three\ndraws: two for a direction v, and one for the length of r.",
+        "One draw sets the size of the group: n_c = min(2 + floor(n * draw), the parents left)."
+        " Each child\nthen takes three draws: two for a direction v, and one for the length of r.",
         block(*lines),
         "## Mutation (§3.2.2 steps 3 and 4)",
         f"The children draw {draws[7]} and {draws[8]}. Only C^{i + 1} is below p_m, which is 0.1."
@@ -159,7 +195,7 @@ def mating(run: Watched) -> list[str]:
 def page() -> str:
     run = Watched(SEED)
     first, second = (e for e in run.events if isinstance(e, scga.Generation))
-    children = run.took["_reproduce offspring"][-1]
+    children = run.only("_improve_children").result
     points = [tuple(tuple(v.x) for v in child) for child in children]
     old, young = [f"S^{j}" for j in range(1, 5)], ["C^1", "C^2"]
     names = dict(zip([*first.simplices, *points], old + young))
@@ -171,7 +207,7 @@ def page() -> str:
         "The function is f(x) = (x_1 - 13)² + 2 (x_2 - 16)², and the region is [0, 30]². The"
         " parameters\nare the defaults, but with `neighbourhood=0` and `max_generations=1`, and"
         " the draws have two decimals.",
-        *iteration(run),
+        *expansion(run.calls.of("_iterate")[0]),
         "## The initial population (§3.1)",
         "After two such iterations on each simplex, in the order of (1) and (2):",
         table(old, first.simplices, first.values),
@@ -180,8 +216,9 @@ def page() -> str:
         "## The survivors (§3.2.2 steps 5 and 6)",
         "The children, after two Nelder-Mead iterations each:",
         table(young, points, [[v.f for v in child] for child in children]),
-        f"The best four of the six survive: {', '.join(survivors)}.\nThe final stage (§3.2.4) then"
-        f" takes the best point to {show([round(c, 3) for c in run.result.x])}, after"
+        f"The best four of the six survive: {', '.join(survivors)}.",
+        *contraction(run),
+        f"The run ends at {show([round(c, 3) for c in run.result.x])}, after"
         f" {run.result.nfev} evaluations in all.",
     ]
     return "\n\n".join(parts) + "\n"

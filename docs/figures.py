@@ -7,12 +7,12 @@ import itertools
 import math
 import random
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 
 HERE = Path(__file__).resolve().parent
-sys.path[:0] = [str(HERE.parent), str(HERE.parent / "conformance")]
-import reference  # noqa: E402
+sys.path.insert(0, str(HERE.parent))
 import scga  # noqa: E402
 from testfunctions import PROBLEMS  # noqa: E402
 
@@ -113,15 +113,20 @@ def moves() -> str:
     )
 
 
+def _drawing(draws: Iterable[float]) -> scga._Run:
+    """A run in two variables that takes these draws, for a step that evaluates nothing."""
+    return scga._Run(len, 2, scga.Parameters(), None, SimpleNamespace(random=iter(draws).__next__))
+
+
 def crossover() -> str:
     parents = [
         [[-1.6, -1.2], [-0.7, -1.4], [-1.5, -0.4]],
         [[1.0, -0.9], [2.0, -0.6], [1.1, 0.0]],
         [[-0.3, 1.0], [0.6, 1.2], [-0.6, 1.9]],
     ]
-    draw, all_three = random.Random(236).random, 0.9  # the draw for n_c
-    average = reference.children(parents, [all_three, *[0.0] * 9])[0]  # r = 0
-    children = reference.children(parents, [all_three, *(draw() for _ in range(9))])
+    group = [[scga._Vertex(x, 0.0) for x in parent] for parent in parents]
+    average = scga._crossover(_drawing([0.0] * 9), group)[0]  # r = 0
+    children = scga._crossover(_drawing(iter(random.Random(236).random, None)), group)
     d = max(math.dist(a[0], b[0]) for a in parents for b in parents)
     titles = ("parents and their average, (4)", "children: the average moved by d r, (3)")
     left, right = (Panel(title, (-3.4, -3.3), (3.2, 2.7), 55) for title in titles)
@@ -143,7 +148,7 @@ def crossover() -> str:
 def mutation() -> str:
     child = [[0.0, 1.0], [-1.6, -0.3], [0.3, -0.9]]
     near, mutant, far = (
-        reference.mutant(child, [0.5, stretch]) for stretch in (0, 0.65, 1 - 2**-53)
+        scga._mutate(_drawing([0.5, stretch]), child) for stretch in (0, 0.65, 1 - 2**-53)
     )
     panel = Panel(
         "one vertex is reflected through the mean of the others", (-2.4, -1.3), (3.6, 1.4), 80

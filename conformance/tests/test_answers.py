@@ -1,0 +1,117 @@
+"""Reading a port's answer, whatever the port does, and reporting a mismatch."""
+
+import random
+import shutil
+import sys
+
+import pytest
+
+import check
+from kit import compare, port
+from kit.lines import Line, content
+from support import NAMED, REFERENCE, RIGHT, mangled, printing
+from test_scga import Spy, cases
+
+
+def check_script(script, *options):
+    return check.main(["--vector", "reflect", *options, sys.executable, "-c", script])
+
+
+def test_a_mismatch_names_the_generation_the_step_and_the_values():
+    vector = NAMED["grid-ripple"]
+    index = [i for i, e in enumerate(vector.expected) if e.keyword == "population"][6]
+    answer = [*vector.expected[:index], Line("population", [42.0])]
+    report = "\n".join(compare.first_mismatch(vector, answer).report)
+    assert "generation 6, section 3.2.2 step 6 and 3.2.3" in report
+    assert f"expected: {vector.expected[index]}" in report and "actual:   population 42" in report
+
+
+@cases(
+    "data",
+    [
+        RIGHT.replace("\n", "\r\n").encode("utf-8-sig"),
+        RIGHT.encode("utf-16"),
+        RIGHT.encode("utf-32"),
+        b"# note\n\n eval\t+4.000 -0x1p2\npoints -0 0e0 4. -4 .4E1 0\nf 1 15D-1 2",
+    ],
+)
+def test_other_spellings_read_the_same(data):
+    assert check_script(printing(data)) == 0
+
+
+@cases(
+    "script, words",
+    [
+        ("raise SystemExit(3)", "crashed, with exit status 3"),
+        (f"print({RIGHT!r}); 1 / 0", "ZeroDivisionError"),
+        ("import time; time.sleep(60)", "hung"),
+        ("while True: print('#' * 99999)", "without end"),
+        ("print('hello')", "unreadable"),
+        (printing(b"\xff\x00\xfe"), "unreadable"),
+        (f"print({RIGHT.replace('.', ',')!r})", "decimal point"),
+        ("", "stopped early"),
+        ("print('eval 4 -4')", "stopped early"),
+        (f"print({RIGHT!r} + 'f 1')", "went on after"),
+        (f"print({RIGHT.replace('1.5', 'nan')!r})", "number 2 is nan"),
+    ],
+)
+def test_a_misbehaving_port_fails(capsys, script, words):
+    assert check_script(script, "--timeout", "0.5" if "sleep" in script else "60") == 1
+    assert words in capsys.readouterr().out
+
+
+def test_tolerance():
+    script = printing(RIGHT.replace("eval 4", "eval 4.000000001").encode())
+    assert [check_script(script, "--tolerance", t) for t in ("0", "1e-10", "1e-9")] == [1, 1, 0]
+    assert compare.first_mismatch(NAMED["converged"], [Line("stop", [0.0])], 10)
+
+
+def test_the_cap_on_output_follows_the_expected_answer(monkeypatch):
+    monkeypatch.setattr(port, "_SPARE_BYTES", 100)
+    assert check.failure(NAMED["grid-large"], REFERENCE, 0, 60) == []
+    chatter = [sys.executable, "-c", f"print('#' * 9999); print({RIGHT!r})"]
+    assert "without end" in check.failure(NAMED["reflect"], chatter, 0, 60)[0]
+
+
+@cases("name, line", [("grid", "eval 1 2"), ("trials-valley-2", "trial 1 2")])
+def test_an_endless_wrong_answer_is_read_no_further(name, line, monkeypatch):
+    parsed = Spy(port.parse_line)
+    monkeypatch.setattr(port, "parse_line", parsed)
+    script = f"while True: print({line!r})"
+    assert check.failure(NAMED[name], [sys.executable, "-c", script], 0, 60)
+    assert len(parsed.points) == (1 if name == "grid" else 201)
+
+
+def test_a_crash_that_cuts_a_line_short_leads():
+    vector = NAMED["rounding-reflect"]
+    script = printing(str(vector.expected[0])[:-2].encode()) + "; sys.exit(9)"
+    report = check.failure(vector, [sys.executable, "-c", script], 0, 60)
+    assert "crashed" in report[0] and "cut short" in report[1] and "digits" not in str(report)
+
+
+@pytest.mark.skipif(not shutil.which("cat"), reason="cat is the port")
+@cases("seed", range(5))
+def test_fuzz_the_reader_of_answers(seed, tmp_path):
+    """An answer passes just if it still holds the same numbers."""
+    rng, path = random.Random(seed), tmp_path / "answer"
+
+    def numbers(data):
+        try:
+            rows = [line.split() for line in data.decode("latin-1").splitlines()]
+            return [(row[0], [float(word) for word in row[1:]]) for row in rows if row]
+        except ValueError:
+            return None
+
+    for _ in range(30):
+        vector = NAMED[rng.choice(["reflect", "nm-cap", "rounding-restart"])]
+        right = "".join(f"{line}\n" for line in vector.expected).encode()
+        path.write_bytes(mangled(right, rng))
+        report = check.failure(vector, ["cat", str(path)], 0, 60)
+        assert (report == []) == (numbers(path.read_bytes()) == numbers(right))
+
+
+@cases("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+def test_lines_read_the_same_however_they_arrive(encoding):
+    data = "a 1\r\n\r\n# é\nb é\rc 3".encode(encoding)
+    expected = [(1, "a 1", True), (4, "b é", True), (5, "c 3", False)]
+    assert list(content([data])) == list(content(bytes([c]) for c in data)) == expected

@@ -1,0 +1,33 @@
+"""check.py --batched, for ports that reorder evaluations."""
+
+import re
+
+import check
+from kit import shapes
+from maintain import faults
+from support import BATCHED, BATCHING, EXACT, NAMED, WRONG, wrong_port
+from test_scga import cases
+
+
+def test_a_batching_port_passes_only_the_batched_check(tmp_path, capsys):
+    assert faults.first_mismatch(BATCHING, [NAMED["grid"]]) is not None
+    assert (
+        faults.first_mismatch(BATCHING, BATCHED + [v for v in EXACT if v.op not in shapes.ORDERED])
+        is None
+    )
+    command = wrong_port(tmp_path, BATCHING)
+    assert check.main(["--batched", "--vector", "grid", "--vector", "batched-ties", *command]) == 0
+    assert "leaves out 1" in capsys.readouterr().err
+    assert check.main(["--batched", "--fresh", "3", "--seed", "0", *command]) == 0
+
+
+@cases(
+    "name, words",
+    [
+        ("no mutation", r"generation \d+, section 3.2.1 to 3.2.3"),
+        ("one generation too many", "after generation 20.*check 4.1.3"),
+        ("late reduction", "generation 6,.*another size"),
+    ],
+)
+def test_a_batched_mismatch_names_the_generation(name, words):
+    assert re.search(words, " ".join(faults.first_mismatch(WRONG[name], BATCHED).report))

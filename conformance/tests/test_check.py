@@ -1,0 +1,70 @@
+"""The command line of check.py."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import check
+from kit import vector_format
+from support import NAMED, REFERENCE, RIGHT
+from test_scga import ROOT, cases, closed_pipe
+
+
+def test_check_passes_the_reference(capsys):
+    assert check.main(["--op", "mutate", "--op", "terminate", *REFERENCE]) == 0
+    assert check.main(["--vector", "nan", "--vector", "trials-valley-2", *REFERENCE]) == 0
+    assert "2 vectors passed, 0 failed" in capsys.readouterr().out
+
+
+@cases(
+    "arguments",
+    [[], ["no-such-command"], ["--op", "nothing", "x"], ["--level", "3", "--op", "select", "x"]]
+    + [["--tolerance", "nan", "x"], ["--vectors", "no-such-file", "x"], ["--fresh", "0", "x"]]
+    + [["--seed", "1", "x"], ["--fresh", "1", "--op", "select", "x"], ["--op", "batched", "x"]],
+)
+def test_checking_nothing_is_an_error(arguments):
+    with pytest.raises(SystemExit, match="2"):
+        check.main(arguments)
+
+
+def test_every_file_that_is_named_is_checked(tmp_path, capsys):
+    for name, vector in (("a.txt", "reflect"), ("B.TXT", "expand"), ("c.vec", "inside")):
+        (tmp_path / name).write_text(vector_format.write([NAMED[vector]]))
+    both = ["--vectors", str(tmp_path / "B.TXT"), "--vectors", str(tmp_path / "a.txt")]
+    for options in (both, ["--vectors", str(tmp_path)]):
+        assert check.main([*options, sys.executable, "-c", f"print({RIGHT!r})"]) == 1
+        out, err = capsys.readouterr()
+        assert "FAIL vector expand" in out
+    assert "c.vec is skipped" in err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="a closed pipe is another error on Windows")
+def test_a_closed_pipe_ends_the_checker_quietly():
+    assert closed_pipe("conformance/check.py", "--request") == (141, "")
+
+
+def test_the_checker_finds_scga_py_from_any_folder(tmp_path):
+    """In a process of its own, since this one has already imported scga."""
+    text = vector_format.write([NAMED["reflect"]])
+    (tmp_path / "mine.txt").write_text(text.replace("eval 4 -4", "eval 4 7"))
+    command = [sys.executable, "-E", "-S", check.__file__, "--vectors", "mine.txt", *REFERENCE]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 2 and "scga.py gives 'eval 4 -4' here" in done.stderr
+
+
+def test_the_checker_works_when_copied_without_scga_py(tmp_path):
+    shutil.copytree(ROOT / "conformance", tmp_path / "kit")
+    (tmp_path / "mine.txt").write_text(vector_format.write([NAMED["reflect"]]))
+    command = [sys.executable, "-S", "kit/check.py", "--vectors", "mine.txt"]
+    for port_command, status in ((REFERENCE, 0), ([sys.executable, "-c", ""], 1)):
+        done = subprocess.run(command + port_command, cwd=tmp_path, capture_output=True)
+        assert (done.returncode, done.stderr) == (status, b"")
+
+
+def test_the_reference_says_what_input_it_needs():
+    done = subprocess.run(REFERENCE, input="", capture_output=True, text=True)
+    assert done.returncode == 1 and "check.py --request" in done.stderr
+    assert "Traceback" not in done.stderr

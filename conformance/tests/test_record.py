@@ -1,0 +1,61 @@
+"""record.py."""
+
+import inspect
+import sys
+
+import pytest
+
+import check
+import record
+from kit import vector_format
+from scga import Parameters, kelley_nelder_mead, nelder_mead, scga
+from support import REFERENCE
+from test_scga import TRIANGLE, cases, q
+
+
+@cases(
+    "arguments, direct",
+    [
+        (
+            ["--region", "(-1, 1), (0, 2)", "--seed", "5", "--set", "mu=3"],
+            lambda: scga(q, [(-1, 1), (0, 2)], seed=5, parameters=Parameters(mu=3)),
+        ),
+        (["--region", "(-1, 1)"], lambda: scga(q, [(-1, 1)], seed=0)),
+        (["--simplex", str(TRIANGLE)], lambda: kelley_nelder_mead(q, TRIANGLE)),
+        (
+            ["--simplex", str(TRIANGLE), "--set", "original_kelley=True"],
+            lambda: kelley_nelder_mead(q, TRIANGLE, parameters=Parameters(original_kelley=True)),
+        ),
+        (["--simplex", "[0], [2]", "--op", "nelder_mead"], lambda: nelder_mead(q, [[0], [2]])),
+    ],
+)
+def test_record_makes_the_users_own_run(arguments, direct, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", sys.path[:])
+    (tmp_path / "model.py").write_text(inspect.getsource(q))
+    command = [f"{tmp_path / 'model.py'}:q", *arguments, "--out", str(tmp_path / "mine.txt")]
+    assert record.main(command) == 0
+    (vector,), result = vector_format.read(tmp_path / "mine.txt"), direct()
+    assert vector.expected[-2].numbers == [*result.x, result.fun]
+    assert vector.expected[-1].numbers == [result.nfev, result.nit, result.success]
+    assert check.main(["--vectors", str(tmp_path / "mine.txt"), *REFERENCE]) == 0
+    with pytest.raises(SystemExit, match="2"):  # it exists now
+        record.main(command)
+
+
+@cases(
+    "arguments, words",
+    [
+        ("math:fsum --region (1,0)", "low <= high"),
+        ("math:fsum --region (0,1) --set mu=1", "mu must"),
+    ]
+    + [("math:fsum --region (0,1) --set nu=2", "nu"), ("math:fsum --region (0,1", "cannot read")]
+    + [("math:pi --region (0,1)", "no function"), ("absent.py:f --region (0,1)", "no file")]
+    + [
+        ("math:fsum --region (0,1) --op kelley", "--simplex"),
+        ("fsum --region (0,1)", "MODULE:NAME"),
+    ],
+)
+def test_record_refuses(arguments, words, tmp_path, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        record.main([*arguments.split(), "--out", str(tmp_path / "mine.txt")])
+    assert words in capsys.readouterr().err.splitlines()[-1] and not list(tmp_path.iterdir())

@@ -1,0 +1,41 @@
+"""The committed vectors are current, fair and complete."""
+
+import branches
+import generate
+from kit import compare, recording, vector_format
+from maintain import faults, samples
+from support import AFRESH, BATCHED, EXACT, NAMED, VECTORS, asks_no_more_than_the_first_release
+from test_scga import cases
+
+
+def test_the_reference_passes_levels_1_and_2():
+    assert not any(
+        compare.first_mismatch(v, recording.answer(v.request())) for v in EXACT + BATCHED
+    )
+
+
+def test_the_vectors_pass_with_the_gradient_solved_afresh():
+    assert faults.first_mismatch(AFRESH, EXACT + BATCHED) is None
+
+
+def test_the_default_check_asks_nothing_new_of_a_port():
+    assert all(map(asks_no_more_than_the_first_release, VECTORS))
+    assert len(NAMED) == len(VECTORS + BATCHED)
+
+
+@cases("name", [name for name in generate.FILES if name != "samples.txt"])
+def test_the_committed_vectors_are_current(name):
+    text = vector_format.write(list(generate.FILES[name]()))
+    assert text.splitlines() == (vector_format.FOLDER / name).read_text().splitlines()
+
+
+def test_the_committed_samples_are_current():
+    for vector in samples.vectors(size=25):  # .ci/run regenerates these in full
+        committed = NAMED[vector.name]
+        assert vector.inputs == committed.inputs
+        assert [e.numbers for e in vector.expected] == [e.numbers[:25] for e in committed.expected]
+
+
+def test_level_2_reaches_every_branch():
+    assert branches.missed([vector for vector in VECTORS if vector.level == 2])[0] == []
+    assert any("_restart" in gap for gap in branches.missed([NAMED["grid"]])[0])

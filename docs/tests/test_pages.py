@@ -1,0 +1,50 @@
+"""The pages' examples run, and their names are those of the code."""
+
+import dataclasses
+import math
+import re
+
+import pytest
+
+import example
+import scga as s
+from kit import shapes
+from scga import Parameters
+from test_scga import ROOT, approx, cases, examples_in, output_of
+
+PAGES = {page.name: page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md")}
+
+
+EXAMPLES = [
+    pytest.param(*pair, id=name) for name in sorted(PAGES) for pair in examples_in(PAGES[name])
+]
+
+
+@cases("code, output", EXAMPLES)
+def test_documented_example_runs_beside_a_lone_copy(code, output, tmp_path):
+    assert output_of(code, tmp_path) == output
+
+
+def test_the_docs_and_the_code_agree():
+    assert len(EXAMPLES) == sum(text.count("```python") for text in PAGES.values())
+    for name in re.findall(r"`(_\w+)`", PAGES["paper.md"]):
+        assert hasattr(s, name)
+    for name in [*s.__all__, *(field.name for field in dataclasses.fields(Parameters))]:
+        assert f"`{name}" in PAGES["api.md"]
+    for op in shapes.OPS:
+        assert f"`{op}`" in PAGES["oracle.md"]
+
+
+def test_the_worked_example_is_current_and_can_be_redone_by_hand():
+    assert example.page() == PAGES["example.md"]
+    names = {"floor": math.floor, "f": lambda z: (z.real - 13) ** 2 + 2 * (z.imag - 16) ** 2}
+
+    def calculate(text):  # with points as complex numbers
+        text = re.sub(r"\(([-\d.]+), ([-\d.]+)\)", r"complex(\1, \2)", text)
+        return eval(re.sub(r"\|(.*)\|", r"abs(\1)", text), names)
+
+    blocks = re.findall(r"```text\n(.*?)```", PAGES["example.md"], re.DOTALL)
+    lines = [line.split(" = ") for line in "".join(blocks).splitlines() if line]
+    assert len(lines) == 39
+    for _name, formula, result in lines:
+        assert calculate(formula) == approx(calculate(result), abs=1e-3), formula
