@@ -47,10 +47,7 @@ class _Probes(ast.NodeTransformer):
 def missed(vectors: list[Vector]) -> tuple[list[str], int]:
     """The branches that the vectors do not reach, and how many there are in all."""
     text = faults.SOURCE.splitlines()
-    first, last = (
-        next(i for i, line in enumerate(text) if line.startswith(f"# ==== Part {part}"))
-        for part in (1, 2)
-    )
+    first, last, *_ = (i for i, line in enumerate(text) if line.startswith("# ==== Part "))
     tree, probes = ast.parse(faults.SOURCE), _Probes()
     for node in tree.body:
         if first < node.lineno <= last and getattr(node, "name", "") != "_kelley_original":
@@ -72,7 +69,5 @@ def missed(vectors: list[Vector]) -> tuple[list[str], int]:
 
 if __name__ == "__main__":
     gaps, total = missed([v for v in vector_format.read(vector_format.FOLDER) if v.level == 2])
-    print(
-        *gaps, f"Level 2 reaches {total - len(gaps)} of {total} statements and outcomes.", sep="\n"
-    )
+    print(*gaps, f"Level 2 reaches {total - len(gaps)} of {total} branches.", sep="\n")
     sys.exit(bool(gaps))

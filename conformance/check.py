@@ -1,4 +1,4 @@
-"""Check a port of SCGA against the vectors. docs/oracle.md defines the protocol.
+"""Check a port of SCGA against the vectors. docs/oracle.md is the manual.
 
 Exits 0 if every chosen vector passes, 1 if one fails, and 2 if the check could not be made.
 Options go before COMMAND.
@@ -11,18 +11,24 @@ import random
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
+from importlib import import_module, util
 from pathlib import Path
 from typing import Optional
 
 from kit import compare, port, shapes, significance, vector_format
 from kit.vector_format import BATCHED, FOLDER, Vector
 
+_HAS_SCGA = util.find_spec("scga")  # the plain check works in a copy that lacks it
+_ADD_BATCHED = "the op 'batched' is asked only of ports that reorder evaluations: add --batched"
+_ALL_ORDERED = (
+    "--batched leaves out every chosen vector, as their tapes fix the order of evaluation. Drop"
+    " --batched or, to check a batching port on your own function, use the test in docs/oracle.md"
+)
 
-class _DamagedVector(Exception):
-    pass
 
-
-def failure(vector: Vector, command: Sequence[str], tolerance: float, timeout: float) -> list[str]:
+def failure(
+    vector: Vector, command: Sequence[str], tolerance: float, timeout: float, explain: bool = False
+) -> list[str]:
     """Why the port fails this vector; nothing if it passes."""
     keywords = {"trial"} if vector.level == 3 else {"eval", *(e.keyword for e in vector.expected)}
     sizes = [len(line.numbers) + 1 for line in vector.expected]
@@ -42,29 +48,14 @@ def failure(vector: Vector, command: Sequence[str], tolerance: float, timeout: f
         report = (trouble or ["the port stopped early, perhaps because a tape ran out"]) + report
     else:
         report = trouble or report
-    if not report:
-        return []
-    return (
-        report
-        + _second_look(vector, mismatch, tolerance)
-        + [f"stderr: {text}" for text in process.stderr]
-    )
-
-
-def _second_look(
-    vector: Vector, mismatch: Optional[compare.Mismatch], tolerance: float
-) -> list[str]:
-    """Is the port really at fault? The committed vectors are known to be sound, and fair."""
-    if vector.file and FOLDER in Path(vector.file).resolve().parents:
-        return []
-    try:
-        from kit import blame
-    except ModuleNotFoundError:  # the kit was copied without scga.py, which it can do without
-        return []
-    damage = blame.damage(vector, tolerance) if vector.file and vector.op in shapes.OPS else None
-    if damage:
-        raise _DamagedVector(damage)
-    return blame.gradient_note(vector, mismatch) if mismatch else []
+    # Is the port really at fault? The committed vectors are known to be sound, and fair.
+    users_own = vector.file and FOLDER not in Path(vector.file).resolve().parents
+    if report and users_own and _HAS_SCGA and vector.op in shapes.OPS:
+        import_module("kit.blame").refuse_if_damaged(vector, tolerance)
+    report += [f"stderr: {text}" for text in process.stderr if report]
+    if mismatch and explain:
+        report += import_module("kit.explain").explain(vector, mismatch, tolerance)
+    return report
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -76,6 +67,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--tolerance", type=float, default=0.0, help="allow TOLERANCE * max(1, |expected|)")
     add("--timeout", type=float, help="seconds for each vector; default: 60, or 300 at level 3")
     add("--keep-going", action="store_true", help="do not stop at the first failure")
+    add("--explain", action="store_true", help="show what scga.py did in the failed generation")
     add("--vectors", type=Path, action="append", metavar="PATH", help="other files or folders")
     add("--batched", action="store_true", help="for a port that reorders a generation's calls")
     add("--fresh", type=int, metavar="N", help="N new runs, in place of the committed vectors")
@@ -94,17 +86,16 @@ def _chosen(options: argparse.Namespace) -> list[Vector]:
         valid = dict.fromkeys(getattr(vector, key) for vector in everything)
         for item in wanted or []:
             if item not in valid:
-                raise ValueError(
-                    f"unknown {key} {item!r}; choose from {', '.join(map(str, valid))}"
-                )
+                why = f"unknown {key} {item!r}; choose from {', '.join(map(str, valid))}"
+                lacks_flag = str(item).startswith("batched") and paths == [FOLDER]
+                raise ValueError(_ADD_BATCHED if lacks_flag else why)
         vectors = [vector for vector in vectors if not wanted or getattr(vector, key) in wanted]
     if options.batched:
         fair = [vector for vector in vectors if vector.op not in shapes.ORDERED]
-        if len(fair) < len(vectors):
-            count = len(vectors) - len(fair)
-            print(
-                f"Note: --batched leaves out {count} vectors that fix the order.", file=sys.stderr
-            )
+        if vectors and not fair:
+            raise ValueError(_ALL_ORDERED)
+        if lost := len(vectors) - len(fair):
+            print(f"Note: --batched leaves out {lost} vectors that fix the order.", file=sys.stderr)
         vectors = sorted(fair, key=lambda vector: vector.level)
     if not vectors:
         raise ValueError("no vector matches, so there is nothing to check")
@@ -117,15 +108,13 @@ def _fresh(options: argparse.Namespace) -> Iterable[Vector]:
     if options.fresh < 1 or options.vectors or options.vector or options.level:
         raise ValueError("--fresh needs N >= 1, and no --vectors, --vector or --level")
     if not set(options.op or []) <= set(allowed):
-        raise ValueError(f"with --fresh, choose --op from {', '.join(allowed)}")
-    try:
-        from kit import fresh
-    except ModuleNotFoundError:
-        raise ValueError("--fresh needs scga.py in the folder above conformance/") from None
+        why = f"with --fresh, choose --op from {', '.join(allowed)}"
+        raise ValueError(_ADD_BATCHED if "batched" in set(options.op) - set(allowed) else why)
     seed = random.randrange(10**6) if options.seed is None else options.seed
     stream = sys.stderr if options.request else sys.stdout
     print(f"Fresh runs from seed {seed}: --seed {seed} repeats them.", file=stream, flush=True)
-    return (fresh.vector(seed, k, options.op or allowed) for k in range(1, options.fresh + 1))
+    make = import_module("kit.fresh").vector
+    return (make(seed, k, options.op or allowed) for k in range(1, options.fresh + 1))
 
 
 def _save(vector: Vector, folder: Path) -> Path:
@@ -145,14 +134,21 @@ def _save(vector: Vector, folder: Path) -> Path:
     return path
 
 
+def _progress(text: str) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{text[:79]:<79}\r", end="", file=sys.stderr, flush=True)
+
+
 def _check(
-    vectors: Iterable[Vector], command: list[str], options: argparse.Namespace
+    vectors: Iterable[Vector], total: int, command: list[str], options: argparse.Namespace
 ) -> tuple[int, int]:
     """How many vectors pass, and how many fail."""
     passed = failed = 0
     for vector in vectors:
         timeout = options.timeout or (300.0 if vector.level == 3 else 60.0)
-        report = failure(vector, command, options.tolerance, timeout)
+        _progress(f"[{passed + failed + 1}/{total}] {vector.name}")
+        report = failure(vector, command, options.tolerance, timeout, options.explain)
+        _progress("")
         if not report:
             passed += 1
             continue
@@ -171,6 +167,8 @@ def _main(parser: argparse.ArgumentParser, options: argparse.Namespace) -> int:
     command = options.command[1:] if options.command[:1] == ["--"] else options.command
     if not (0 <= options.tolerance < math.inf and (options.timeout is None or options.timeout > 0)):
         parser.error("--tolerance must be finite and 0 or more, and --timeout more than 0")
+    if (options.fresh or options.explain) and not _HAS_SCGA:
+        parser.error("--fresh and --explain need scga.py in the folder above conformance/")
     if options.seed is not None and options.fresh is None:
         parser.error("--seed goes with --fresh")
     if not (command or options.list or options.request):
@@ -189,10 +187,14 @@ def _main(parser: argparse.ArgumentParser, options: argparse.Namespace) -> int:
         return 0
     if any(word.startswith("--") and word[2:].replace("-", "_") in options for word in command):
         print("Note: options that follow COMMAND go to the port.", file=sys.stderr)
-    passed, failed = _check(vectors, command, options)
+    total = options.fresh or len(stored)
+    passed, failed = _check(vectors, total, command, options)
     levels = ", ".join(sorted({str(vector.level) for vector in stored})) or "2"
     how = f"tolerance {options.tolerance:g}" if options.tolerance else "no tolerance"
-    unrun = (options.fresh or len(stored)) - passed - failed
+    unrun = total - passed - failed
+    if options.fresh and failed:
+        rate = f"{failed / total:.1%} of the fresh runs failed."
+        print("For the share of runs that fail, add --keep-going." if unrun else rate)
     print(f"Level {levels}, {how}: {passed} vectors passed, {failed} failed, {unrun} not run.")
     return 1 if failed else 0
 
@@ -203,10 +205,10 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         status = _main(parser, parser.parse_args(argv))
         sys.stdout.flush()
         return status
-    except (port.CannotStart, _DamagedVector) as error:
+    except port.CannotCheck as error:
         parser.error(str(error))
     except KeyboardInterrupt:
-        print("Interrupted: the check is incomplete.", file=sys.stderr)
+        print("\nInterrupted: the check is incomplete.", file=sys.stderr)
         return 130
     except BrokenPipeError:  # the reader has gone, as `head` does; Python flushes again on exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -37,20 +37,17 @@ def _exactly() -> None:
         "--batched, levels 1 and 2": [v for v in stored if v.level < 3 and v.op not in ORDERED],
         "--fresh 50 --seed 0": [fresh.vector(0, k, RUNS) for k in range(1, 51)],
     }
+    sources = [variant.source() for variant in _VARIANTS.values()]
     print("| Check | Slips caught | Wrong rules caught | Missed |\n|---|---|---|---|")
     for title, vectors in checks.items():
         with multiprocessing.Pool() as pool:
-            hits = pool.map(partial(_caught, vectors), _VARIANTS)
+            hits = pool.map(partial(faults.first_mismatch, vectors=vectors), sources)
         missed = [name for name, hit in zip(_VARIANTS, hits) if not hit]
         shares = [
             f"{len(set(kind) - set(missed))} of {len(kind)}"
             for kind in (faults.FAULTS, faults.RULE_FAULTS)
         ]
         print(f"| `{title}` | {' | '.join(shares)} | {'; '.join(missed)} |", flush=True)
-
-
-def _caught(vectors: list[vector_format.Vector], name: str) -> bool:
-    return faults.first_mismatch(_VARIANTS[name].source(), vectors) is not None
 
 
 def main() -> None:

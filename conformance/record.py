@@ -9,8 +9,8 @@ values go on a tape.
 
 import argparse
 import ast
-import contextlib
 import importlib
+import math
 import runpy
 import sys
 from collections.abc import Sequence
@@ -59,14 +59,6 @@ def _load(target: str) -> Any:
     return names[name]
 
 
-class _Accepted(Exception):
-    """The arguments passed every check, and the function was about to be called."""
-
-
-def _accept(_x: list[float]) -> float:
-    raise _Accepted
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -96,9 +88,8 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         parser.error(f"--out must name a file in a folder that exists, not {options.out}")
     if options.out.exists() and not options.force:
         parser.error(f"{options.out} exists; --force replaces it")
-    try:  # Refuse bad arguments here, so that an error from the function keeps its traceback.
-        with contextlib.suppress(_Accepted):
-            recording.run("", "", op, _accept, start, recording.draws_from(0), **settings)
+    try:  # A run that ends at once refuses bad arguments, so func's errors keep their traceback.
+        recording.run("", "", op, lambda _: -math.inf, start, recording.draws_from(0), **settings)
     except (TypeError, ValueError) as error:
         parser.error(str(error))
     try:

@@ -82,9 +82,7 @@ def respond(request: str, say: _Say) -> None:
     simplex = [scga._Vertex(x, y) for x, y in zip(points or [[]] * len(f), f)]
     # The two tapes stand in for the generator and for the function.
     seed, values = SimpleNamespace(random=iter(draws).__next__), iter(given.get("values", []))
-
-    def taped(_x: list[float]) -> float:
-        return next(values)
+    taped: Callable[[list[float]], float] = lambda _x: next(values)  # noqa: E731
 
     def observer(event: Any) -> None:
         if isinstance(event, scga.Evaluation):

@@ -2,6 +2,7 @@
 
 import random
 import sys
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -14,7 +15,7 @@ import scga  # noqa: E402
 
 SEED = 58  # one whose first generation has a single mating of two, one mutant and one winner
 STEPS = (
-    "_iterate _mean _length _Run.evaluate _initial_population _ranking _select _choose_parents"
+    "_iterate _mean _length evaluate _initial_population _ranking _select _choose_parents"
     " _group_size _crossover _distance _random_vector _choose_mutants _mutate _improve_children"
     " _final_stage"
 )
@@ -33,10 +34,11 @@ class Watched:
         self.rng = random.Random(seed)
         p = scga.Parameters(neighbourhood=0, max_generations=1)
         source = SimpleNamespace(random=self.draw)
-        with calls.watched(*STEPS.split()) as self.calls:
-            self.result = scga.scga(
-                f, [(0, 30)] * 2, seed=source, parameters=p, observer=self.events.append
-            )
+        run = partial(
+            scga.scga, f, [(0, 30)] * 2, seed=source, parameters=p, observer=self.events.append
+        )
+        self.calls = calls.watch(run, STEPS.split())
+        self.result = self.calls.result
 
     def draw(self) -> float:
         self.draws.append(int(100 * self.rng.random()) / 100)
@@ -67,7 +69,7 @@ def table(names: list[str], simplices: Any, values: Any) -> str:
 
 def reflection(call: calls.Call) -> tuple[list[str], str, str]:
     """The lines of an iteration up to f(x_r), and then x_bar and x_r."""
-    simplex, x_r = call.arguments[1], call.of("_Run.evaluate")[0].result
+    simplex, x_r = call.arguments[1], call.of("evaluate")[0].result
     x_1, x_2, x_3 = (show(v.x) for v in simplex)
     c, r = show(call.of("_mean")[0].result), show(x_r.x)
     lines = [f"f(x_{i}) = f({show(v.x)}) = {show(v.f)}" for i, v in enumerate(simplex, 1)]
@@ -76,7 +78,7 @@ def reflection(call: calls.Call) -> tuple[list[str], str, str]:
 
 
 def expansion(call: calls.Call) -> list[str]:
-    (lines, c, r), x_e = reflection(call), call.of("_Run.evaluate")[1].result
+    (lines, c, r), x_e = reflection(call), call.of("evaluate")[1].result
     e = show(x_e.x)
     return [
         "## One Nelder-Mead iteration (§2.1)",
@@ -92,7 +94,7 @@ def contraction(run: Watched) -> list[str]:
     number, call = next(
         (number, call)
         for number, call in enumerate(run.only("_final_stage").of("_iterate"), 1)
-        if call.of("_Run.evaluate")[-1].arguments[2] == "2.1 step 4.2"
+        if call.of("evaluate")[-1].arguments[2] == "2.1 step 4.2"
     )
     (lines, c, _), x_ic = reflection(call), call.result[1]
     x_3, inside = show(call.arguments[1][-1].x), show(x_ic.x)

@@ -23,34 +23,48 @@ class Mismatch(NamedTuple):
     actual: Optional[Line]  # None if the answer was right as far as it went
 
 
-def _difference(expected: Line, actual: Line, tolerance: float) -> Optional[str]:
+def agree(expected: float, actual: float, tolerance: float) -> bool:
+    close = math.isfinite(expected) and abs(actual - expected) <= tolerance * max(1, abs(expected))
+    return actual == expected or close or (math.isnan(actual) and math.isnan(expected))
+
+
+def _parting(expected: Line, actual: Line, tolerance: float) -> int:
+    """How many numbers agree before the first that does not, or before one line ends."""
+    allowed = 0.0 if expected.keyword in WHOLE_NUMBERS else tolerance
+    for place, (e, a) in enumerate(zip(expected.numbers, actual.numbers)):
+        if not agree(e, a, allowed):
+            return place
+    return min(len(expected.numbers), len(actual.numbers))
+
+
+def _difference(expected: Line, actual: Line, place: int) -> Optional[str]:
     if actual.keyword != expected.keyword:
         return f"the port went on to '{actual.keyword}' where '{expected.keyword}' is due"
     if len(actual.numbers) != len(expected.numbers):
         return f"the count of numbers is {len(actual.numbers)}, not {len(expected.numbers)}"
-    allowed = 0.0 if expected.keyword in WHOLE_NUMBERS else tolerance
-    for place, (e, a) in enumerate(zip(expected.numbers, actual.numbers), 1):
-        close = math.isfinite(e) and abs(a - e) <= allowed * max(1.0, abs(e))
-        if not (a == e or close or (math.isnan(a) and math.isnan(e))):
-            which = f"number {place}" if len(actual.numbers) > 1 else actual.keyword
-            slight = "; " + _LAST_DIGITS if math.isclose(a, e, rel_tol=1e-12, abs_tol=1e-15) else ""
-            return f"{which} is {spell(a)}, not {spell(e)}{slight}"
-    return None
+    if place == len(expected.numbers):
+        return None
+    e, a = expected.numbers[place], actual.numbers[place]
+    which = f"number {place + 1}" if len(actual.numbers) > 1 else actual.keyword
+    slight = "; " + _LAST_DIGITS if math.isclose(a, e, rel_tol=1e-12, abs_tol=1e-15) else ""
+    return f"{which} is {spell(a)}, not {spell(e)}{slight}"
+
+
+def generation(vector: Vector, index: int) -> int:
+    """The generation of the expected line with this index. The final stage counts as one more."""
+    last_line = {"scga": "population", "batched": "evaluations"}.get(vector.op)
+    return [line.keyword for line in vector.expected[:index]].count(last_line or "")
 
 
 def _place(vector: Vector, index: int) -> str:
     """Where in the run the expected line with this index falls."""
-    line, before = vector.expected[index], [e.keyword for e in vector.expected[:index]]
-    parts = []
+    line, number, parts = vector.expected[index], generation(vector, index), []
     if vector.op in ("scga", "batched"):
-        closing = "population" if vector.op == "scga" else "evaluations"  # a generation's last line
-        generation = before.count(closing)
-        over = all(e.keyword != closing for e in vector.expected[index:])
-        stage = f"final stage, after generation {generation - 1}"
-        parts.append(stage if over else f"generation {generation}")
+        over = number == generation(vector, len(vector.expected))
+        parts = [f"final stage, after generation {number - 1}" if over else f"generation {number}"]
     parts.append(f"section {line.step}")
     if line.keyword == "eval":
-        parts.append(f"evaluation {before.count('eval') + 1}")
+        parts.append(f"evaluation {sum(e.keyword == 'eval' for e in vector.expected[: index + 1])}")
     return ", ".join(parts)
 
 
@@ -71,10 +85,14 @@ def _hints(vector: Vector, expected: Line, actual: Optional[Line]) -> list[str]:
     return []
 
 
-def _short(line: Optional[Line]) -> str:
+def _short(line: Optional[Line], place: int = 0) -> str:
+    """At most 60 of a line's numbers: those around this place."""
     if line is None:
         return "(nothing)"
-    return str(line._replace(numbers=line.numbers[:60])) + " ..." * (len(line.numbers) > 60)
+    start = place - 30 if place >= 50 else 0
+    head = f"{line.keyword} ... (from number {start + 1})" if start else line.keyword
+    tail = " ..." * (len(line.numbers) > start + 60)
+    return str(Line(head, line.numbers[start : start + 60])) + tail
 
 
 def first_mismatch(
@@ -83,15 +101,13 @@ def first_mismatch(
     """The answer is read no further than its first wrong line."""
     for index, (expected, actual) in enumerate(zip_longest(vector.expected, answer)):
         if expected is None:
-            report = [
-                "the port went on after the answer was complete",
-                f"actual:   {_short(actual)}",
-            ]
+            report = ["the port went on after the answer's end", f"actual:   {_short(actual)}"]
             return Mismatch(vector.expected[-1].step, report, index, actual)
-        why = "the output ends here" if actual is None else _difference(expected, actual, tolerance)
+        at = _parting(expected, actual, tolerance) if actual else 0
+        why = _difference(expected, actual, at) if actual else "the output ends here"
         if why:
-            report = [f"{_place(vector, index)}: {why}", f"expected: {_short(expected)}"]
-            report.append(f"actual:   {_short(actual)}")
+            report = [f"{_place(vector, index)}: {why}", f"expected: {_short(expected, at)}"]
+            report.append(f"actual:   {_short(actual, at)}")
             if index and vector.op == "batched":  # whose generations all have the same step
                 report.append(f"last agreed: {_place(vector, index - 1)}")
             elif index:

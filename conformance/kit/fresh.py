@@ -3,14 +3,13 @@
 import math
 import random
 from collections.abc import Sequence
-from typing import Any, Callable, TypeVar
+from typing import Any, Callable
 
 import reference
 from kit import recording
 from kit.vector_format import Vector
 from reference import ripple, rosenbrock, sphere
 
-_T = TypeVar("_T")
 _Draw = Callable[[], float]
 
 # Each takes x - centre. Arithmetic only, so that a seed gives the same runs everywhere.
@@ -46,7 +45,7 @@ _SETTINGS: dict[str, list[float]] = {
 }
 
 
-def _pick(draw: _Draw, options: Sequence[_T]) -> _T:
+def _pick(draw: _Draw, options: Sequence[Any]) -> Any:
     return options[int(draw() * len(options))]
 
 
@@ -63,11 +62,6 @@ def _settings(draw: _Draw, n: int) -> dict[str, Any]:
     return settings
 
 
-def _to_three_digits(func: recording.Function) -> recording.Function:
-    """Shorter values, and more ties, for a run whose tape would be too long."""
-    return lambda x: float(f"{func(x):.3g}")
-
-
 def _try(name: str, op: str, draw: _Draw) -> Vector:
     n = _pick(draw, [1, 2, 2, 2, 3, 3, 4, 4, 5, 6, 8, 10, 11, 12, 15])
     settings, reach = _settings(draw, n), _pick(draw, [0.5, 4, 4, 30])
@@ -81,9 +75,11 @@ def _try(name: str, op: str, draw: _Draw) -> Vector:
         what, shape = _pick(draw, list(_FUNCTIONS.items()))
         centre = [_pick(draw, [0, 0, -70, 1000]) + draw() for _ in range(n)]
         start = [(c + low, c + high) for c, (low, high) in zip(centre, start)]
-        func = lambda x: shape([a - c for a, c in zip(x, centre)])  # noqa: E731
-        if n > 4:
-            func = _to_three_digits(func)
+
+        def func(x: list[float]) -> float:
+            value = shape([a - c for a, c in zip(x, centre)])
+            return float(f"{value:.3g}") if n > 4 else value  # or its tape would be too long
+
     if op in ("kelley", "nelder_mead"):
         start = [[low + draw() * (high - low) for low, high in start] for _ in range(n + 1)]
     source = recording.draws_from(int(draw() * 2**32), digits=3 if n > 4 else 0)

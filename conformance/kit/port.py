@@ -100,8 +100,8 @@ class Port:
         self.process.wait()
 
 
-class CannotStart(Exception):
-    pass
+class CannotCheck(Exception):
+    """The check could not be made, which is no failure of the port."""
 
 
 @contextlib.contextmanager
@@ -117,7 +117,7 @@ def started(command: Sequence[str], request: str, timeout: float) -> Iterator[Po
                         command, stdin=stdin, stdout=stdout, stderr=stderr, start_new_session=True
                     )
                 except OSError as error:
-                    raise CannotStart(f"cannot start {command[0]!r}: {error.strerror}") from None
+                    raise CannotCheck(f"cannot start {command[0]!r}: {error.strerror}") from None
         port = Port(process, folder, timeout)
         try:
             yield port

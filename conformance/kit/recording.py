@@ -3,9 +3,8 @@
 import itertools
 import random
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from types import SimpleNamespace
-from typing import Any, Callable
+from typing import Any, Callable, Optional
 
 import reference
 import scga
@@ -17,14 +16,12 @@ LONGEST_LINE = 50_000  # bytes in a request's line: the protocol promises no mor
 TAPE_ENDS = "a tape runs out"
 
 
-def collect(lines: list[Line], keyword: str, numbers: Iterable[float], step: str) -> None:
-    lines.append(Line(keyword, [*map(float, numbers)], step))
-
-
-def answer(request: str) -> list[Line]:
+def answer(request: str, into: Optional[list[Line]] = None) -> list[Line]:
     """The reference's answer, with the step of each line."""
-    lines: list[Line] = []
-    reference.respond(request, partial(collect, lines))
+    lines = [] if into is None else into
+    reference.respond(
+        request, lambda key, xs, step: lines.append(Line(key, [*map(float, xs)], step))
+    )
     return lines
 
 
@@ -32,12 +29,11 @@ def attempt(vector: Vector) -> tuple[list[Line], str]:
     """The reference's answer as far as it gets, and what stopped it, if anything did."""
     lines: list[Line] = []
     try:
-        reference.respond(vector.request(), partial(collect, lines))
+        return answer(vector.request(), lines), ""
     except StopIteration:
         return lines, TAPE_ENDS
     except Exception as error:  # a damaged request can break any step, in any way
         return lines, f"{type(error).__name__}: {error}"
-    return lines, ""
 
 
 def _flat(value: Any) -> list[float]:

@@ -1,38 +1,32 @@
 """What each op's request must hold, and how its answer must end, so that damage shows."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from kit.lines import Line
 
-
-class _Shape(NamedTuple):
-    needs: str  # keywords of the request, beside n
-    ends: str  # keywords of the answer's last lines
-
-
+# For each op: the keywords of its request, beside n, and those of its answer's last lines.
 OPS = {
-    "order": _Shape("points f", "points f"),
-    "iterate": _Shape("points f values", "points f"),
-    "converged": _Shape("f", "stop"),
-    "initial": _Shape("region draws values", "points f"),
-    "select": _Shape("size draws", "pool"),
-    "parents": _Shape("pool draws", "parents"),
-    "mating_size": _Shape("left draws", "n_c"),
-    "crossover": _Shape("points draws", "points points"),
-    "mutate": _Shape("points draws", "points"),
-    "survive": _Shape("size f", "keep"),
-    "reduce": _Shape("size generation", "keep"),
-    "generation": _Shape("points f generation draws", "population"),
-    "terminate": _Shape("f generation", "stop"),
-    "gradient": _Shape("points f", "g"),
-    "decrease": _Shape("f new alpha g", "pass"),
-    "restart": _Shape("points f g values", "points f"),
-    "nelder_mead": _Shape("points values", "best counts"),
-    "kelley": _Shape("points values", "best counts"),
-    "scga": _Shape("region draws values", "best counts"),
-    "batched": _Shape("function region draws", "best counts"),
-    "trials": _Shape("function region trials seed goal", "solved nfev"),
+    "order": ("points f", "points f"),
+    "iterate": ("points f values", "points f"),
+    "converged": ("f", "stop"),
+    "initial": ("region draws values", "points f"),
+    "select": ("size draws", "pool"),
+    "parents": ("pool draws", "parents"),
+    "mating_size": ("left draws", "n_c"),
+    "crossover": ("points draws", "points points"),
+    "mutate": ("points draws", "points"),
+    "survive": ("size f", "keep"),
+    "reduce": ("size generation", "keep"),
+    "generation": ("points f generation draws", "population"),
+    "terminate": ("f generation", "stop"),
+    "gradient": ("points f", "g"),
+    "decrease": ("f new alpha g", "pass"),
+    "restart": ("points f g values", "points f"),
+    "nelder_mead": ("points values", "best counts"),
+    "kelley": ("points values", "best counts"),
+    "scga": ("region draws values", "best counts"),
+    "batched": ("function region draws", "best counts"),
+    "trials": ("function region trials seed goal", "solved nfev"),
 }
 ORDERED = ("initial", "generation", "scga")  # these fix the order of a generation's evaluations
 RUNS = ("scga", "kelley", "nelder_mead")

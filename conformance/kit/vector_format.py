@@ -1,4 +1,4 @@
-"""Read and write vector files, as docs/oracle.md defines them."""
+"""Read and write vector files, as docs/protocol.md defines them."""
 
 import sys
 from dataclasses import dataclass, field
@@ -108,19 +108,17 @@ def read(*paths: Path) -> list[Vector]:
             found = _read_file(path)
         else:
             files = [file for file in sorted(path.iterdir()) if not file.name.startswith(".")]
+            found = []
             for file in files:
-                if not _is_text(file) and file.resolve() != BATCHED:
+                if file.suffix.lower() == ".txt" and not file.is_dir():
+                    found += _read_file(file)
+                elif file.resolve() != BATCHED:
                     print(f"Note: {file} is skipped: it is no .txt file.", file=sys.stderr)
-            found = [vector for file in files if _is_text(file) for vector in _read_file(file)]
             found.sort(key=lambda vector: vector.level)
         if not found:
             print(f"Note: {path} holds no vector.", file=sys.stderr)
         vectors += found
     return vectors
-
-
-def _is_text(file: Path) -> bool:
-    return file.suffix.lower() == ".txt" and not file.is_dir()
 
 
 def write(vectors: list[Vector], writer: str = "generate.py") -> str:

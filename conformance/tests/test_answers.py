@@ -9,6 +9,7 @@ import pytest
 import check
 from kit import compare, port
 from kit.lines import Line, content
+from kit.vector_format import Vector
 from support import NAMED, REFERENCE, RIGHT, mangled, printing
 from test_scga import Spy, cases
 
@@ -115,3 +116,15 @@ def test_lines_read_the_same_however_they_arrive(encoding):
     data = "a 1\r\n\r\n# é\nb é\rc 3".encode(encoding)
     expected = [(1, "a 1", True), (4, "b é", True), (5, "c 3", False)]
     assert list(content([data])) == list(content(bytes([c]) for c in data)) == expected
+
+
+@cases("place", [0, 49, 50, 59, 60, 137, 199])
+def test_a_long_line_is_cut_around_the_difference(place):
+    numbers = [float(k) for k in range(1000, 1200)]
+    wrong = [*numbers[:place], 7.5, *numbers[place + 1 :]]
+    vector = Vector("long", op="order", expected=[Line("points", numbers, "2.1 step 1")])
+    why, expected, actual = compare.first_mismatch(vector, [Line("points", wrong)]).report
+    assert f"number {place + 1} is 7.5" in why and len(expected) < 360
+    assert expected.split().index(str(1000 + place)) == actual.split().index("7.5")
+    _, expected, actual = compare.first_mismatch(vector, [Line("points", numbers[:place])]).report
+    assert str(1000 + place) in expected and str(1000 + place) not in actual

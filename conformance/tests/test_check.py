@@ -68,3 +68,25 @@ def test_the_reference_says_what_input_it_needs():
     done = subprocess.run(REFERENCE, input="", capture_output=True, text=True)
     assert done.returncode == 1 and "check.py --request" in done.stderr
     assert "Traceback" not in done.stderr
+
+
+@cases("options", ["--op batched", "--vector batched-ties", "--fresh 1 --op batched"])
+def test_a_batched_vector_without_the_flag_says_to_add_it(options, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        check.main([*options.split(), "x"])
+    assert "add --batched" in capsys.readouterr().err
+
+
+def test_batched_says_why_it_cannot_use_a_recorded_run(tmp_path, capsys):
+    (tmp_path / "mine.txt").write_text(vector_format.write([NAMED["grid"]]))
+    with pytest.raises(SystemExit, match="2"):
+        check.main(["--batched", "--vectors", str(tmp_path / "mine.txt"), "x"])
+    assert "fix the order of evaluation. Drop --batched" in capsys.readouterr().err
+
+
+@cases("terminal", [True, False])
+def test_progress_shows_only_on_a_terminal(terminal, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    assert check.main(["--vector", "reflect", "--vector", "expand", *REFERENCE]) == 0
+    out, err = capsys.readouterr()
+    assert ("[2/2] expand" in err) == bool(err) == terminal and "\n" not in err and "[" not in out

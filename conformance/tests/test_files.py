@@ -6,7 +6,7 @@ import re
 import pytest
 
 import check
-from kit import blame, compare, recording, vector_format
+from kit import blame, compare, port, recording, vector_format
 from support import NAMED, REFERENCE, mangled
 from test_scga import cases
 
@@ -64,7 +64,10 @@ def test_fuzz_the_reader_of_vector_files(seed, tmp_path):
             continue
         for vector in (v for v in vectors if v.level < 3):
             lines, error = recording.attempt(vector)
-            found = blame.damage(vector, 0)
+            try:
+                found = blame.refuse_if_damaged(vector, 0)
+            except port.CannotCheck as refusal:
+                found = str(refusal)
             assert bool(found) == bool(error or compare.first_mismatch(vector, lines))
             assert not found or re.match(re.escape(str(path)) + r", line \d+: ", found)
     assert 20 < refused < 100

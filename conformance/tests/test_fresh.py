@@ -3,10 +3,12 @@
 import math
 import re
 import sys
+from fnmatch import fnmatch
 
 import check
 from kit import fresh, recording, shapes, vector_format
 from support import AFRESH, REFERENCE, WRONG, asks_no_more_than_the_first_release, wrong_port
+from test_scga import ROOT
 
 
 def test_fresh_runs_vary_repeat_and_keep_to_the_protocol():
@@ -42,11 +44,27 @@ def test_a_failing_fresh_run_overwrites_nothing(tmp_path, capsys, monkeypatch):
     assert str(saved) in out and "File exists" in err and (tmp_path / "taken").read_text() == "mine"
 
 
-def test_a_port_that_solves_afresh_is_told_why_it_parts(tmp_path, capsys):
+def test_a_port_that_solves_afresh_can_part_and_gets_no_excuse(tmp_path, capsys):
     # On an endless slope the simplex grows so thin that rounding decides g.
     start = [[0.1, 0.2, 0.3], [1.3, 0.1, 0.7], [0.6, 1.9, 0.2], [0.4, 0.3, 1.1]]
     vector = recording.run("slope", "-", "kelley", lambda x: x[2] - x[0] / 3, start)
     (tmp_path / "slope.txt").write_text(vector_format.write([vector]))
     command = wrong_port(tmp_path, AFRESH)
     assert check.main(["--vectors", str(tmp_path / "slope.txt"), *command]) == 1
-    assert re.search("may be no bug.*That is likely", capsys.readouterr().out, re.DOTALL)
+    report = capsys.readouterr().out
+    assert "restart" in report and "no bug" not in report
+
+
+def test_fresh_runs_give_a_rate(tmp_path, capsys):
+    options = ["--fresh", "4", "--seed", "0", "--save", str(tmp_path)]
+    command = wrong_port(tmp_path, WRONG["no mutation"])
+    assert check.main([*options, "--keep-going", *command]) == 1
+    failed = len(list(tmp_path.glob("fresh-*.txt")))
+    assert 0 < failed < 4 and f"{25 * failed}.0% of the fresh runs" in capsys.readouterr().out
+    assert check.main([*options, sys.executable, "-V"]) == 1
+    assert "add --keep-going" in capsys.readouterr().out
+
+
+def test_git_ignores_a_saved_run():
+    name = fresh.vector(0, 1, shapes.RUNS).name + ".txt"
+    assert any(fnmatch(name, pattern) for pattern in (ROOT / ".gitignore").read_text().split())

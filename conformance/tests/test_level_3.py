@@ -34,7 +34,7 @@ def test_level_3():
 
 def test_level_3_gets_more_time_unless_a_timeout_is_given(monkeypatch):
     given = []
-    monkeypatch.setattr(check, "failure", lambda *arguments: given.append(arguments[-1]))
+    monkeypatch.setattr(check, "failure", lambda *arguments: given.append(arguments[3]))
     for options in ([], ["--timeout", "7"]):
         assert check.main([*options, "--vector", "nm-cap", "--vector", "trials-valley-2", "x"]) == 0
     assert given == [60, 300, 7, 7]
