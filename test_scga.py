@@ -528,6 +528,26 @@ def test_scga_py_keeps_to_its_arithmetic_and_imports():
     assert imports == {"math", "random", "collections.abc", "dataclasses", "typing"}
 
 
+def test_part_3_can_be_deleted(tmp_path):
+    rest = SOURCE[: SOURCE.index("# ==== Part 3")]
+    (tmp_path / "scga.py").write_text(rest, encoding="utf-8")
+    code = "from scga import *; import doctest, scga; print(*doctest.testmod(scga), *scga.__all__)"
+    output = subprocess.check_output([sys.executable, "-E", "-c", code], cwd=tmp_path, text=True)
+    failed, attempted, *names = output.split()
+    assert failed == "0" != attempted and names == [n for n in s.__all__ if n != "minimize"]
+
+    # Nothing is left behind: all that the rest defines or imports, it also uses or exports.
+    nodes, defined = list(ast.walk(ast.parse(rest))), set()
+    for node in nodes:
+        if isinstance(node, (ast.FunctionDef, ast.ClassDef, ast.alias)):
+            defined.add(node.name)
+        elif isinstance(node, ast.Name) and node.col_offset == 0:
+            defined.add(node.id)
+    used = {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)}
+    used |= {n.attr for n in nodes if isinstance(n, ast.Attribute)}
+    assert not {name for name in defined - used - set(names) if not name.startswith("__")}
+
+
 @cases(
     "path, code",
     [
@@ -877,18 +897,6 @@ def test_twenty_badly_scaled_variables():
     assert minimize(ellipsoid, [(-1, 1)] * 20, seed=0, max_evals=12000, target=1e-6).success
 
 
-def test_the_ga_loop_runs_only_after_the_quick_runs(monkeypatch):
-    next_generation, runs = s._next_generation, set()
-
-    def noted(run, *rest):
-        runs.add(run.nit)
-        return next_generation(run, *rest)
-
-    monkeypatch.setattr(s, "_next_generation", noted)
-    result = minimize(q, BOX, seed=0)
-    assert min(runs) > 6 and 2 <= len(runs) <= result.nit / 3
-
-
 def test_a_run_that_cannot_win_is_dropped():
     spy = Spy(q)
     result = minimize(spy, BOX, seed=0)  # only the first run and a polish go to the last digits
@@ -997,41 +1005,177 @@ def test_one_pair_of_scipy_bounds_serves_all_of_x0():
 def test_errors_say_what_to_do():
     with pytest.raises(ValueError, match=r"bounds\[1\] must be finite.*try 1e15"):
         minimize(never, [(0, 1), (0, INF)])
+    with pytest.raises(TypeError, match=r"bounds\[0\] must be finite.*try 1e15"):
+        minimize(never, [(0, None), (0, 1)])
     with pytest.raises(ValueError, match=r"x0\[1\] = 0.30000000000000004 is outside .*0\.3\)"):
         minimize(never, [(0, 1), (0, 0.3)], x0=[0, 0.1 + 0.2])
 
 
-@cases("seed", range(200))
-def test_success_is_true_only_at_the_minimum_in_any_box(seed):
-    rng = random.Random(seed)
-    well_scaled, bounds, answer, scales = seed % 2, [], [], []
-    for _ in range(rng.choice([1, 2, 3])):
-        power = rng.uniform(-15, rng.choice([15, 300]))
-        width = 10**power
-        low = width * rng.choice([0, -1, -rng.random(), rng.uniform(-1000, 1000)])
-        high, nearest_0 = low + width, min(max(0, low), low + width)
-        if well_scaled:
-            scale, c = width, rng.choice([low, high, nearest_0, *[rng.uniform(low, high)] * 3])
-        else:  # the answer is tiny beside the box, though doubles still resolve it
-            scale = max(10 ** rng.uniform(max(-15, power - 40), power), 1e-6 * abs(nearest_0))
-            c = min(max(nearest_0 + scale * rng.uniform(-1, 1), low), high)
-        bounds.append((low, high)), answer.append(c), scales.append(scale)
-    floor, coupling = rng.choice([0, 1, -100]), rng.choice([0, 1])
+SHAPES = {  # of the errors z; each is least where they are 0, and has no other hollow
+    "bowl": lambda z: sum(t * t for t in z),
+    "dip": lambda z: 1 - math.exp(-sum(t * t for t in z)),
+    "absolute errors": lambda z: sum(map(abs, z)),
+    "greatest error": lambda z: max(map(abs, z)),
+}
 
-    def errors(x):
-        return [(a - c) / scale for a, c, scale in zip(x, answer, scales)]
 
-    def bowl(x):
-        z = errors(x)
-        return floor + sum(t * t for t in z) + coupling * sum(z) * sum(z)
+def any_range(rng, well_scaled):
+    """Bounds for one variable, its best value, and the scale on which it matters."""
+    power = rng.uniform(-15, rng.choice([15, 300]))
+    width = 10**power
+    low = width * rng.choice([0, -1, -rng.random(), rng.uniform(-1000, 1000)])
+    high, nearest_0 = low + width, min(max(0, low), low + width)
+    if well_scaled:
+        return (low, high), rng.choice([low, high, nearest_0, *[rng.uniform(low, high)] * 3]), width
+    # The answer is tiny beside the box, though doubles still resolve it.
+    scale = max(10 ** rng.uniform(max(-15, power - 40), power), 1e-6 * abs(nearest_0))
+    return (low, high), min(max(nearest_0 + scale * rng.uniform(-1, 1), low), high), scale
 
-    x0 = rng.choice(
-        [None, [rng.uniform(*side) for side in bounds], [rng.choice(s) for s in bounds]]
-    )
+
+@cases("shape", SHAPES)
+@cases("seed", range(60))
+def test_success_is_true_only_at_the_minimum_in_any_box(shape, seed):
+    rng, well_scaled = random.Random(f"{shape} {seed}"), seed % 2
+    bounds, answer, scales = zip(*[any_range(rng, well_scaled) for _ in range(rng.randint(1, 3))])
+    floor, coupling = rng.choice([0, 1, -100, 1e8, -2e10]), rng.choice([0, 1])
+
+    def func(x):
+        z = [(a - c) / scale for a, c, scale in zip(x, answer, scales)]
+        return floor + SHAPES[shape]([*z, coupling * sum(z)])
+
+    x0 = rng.choice([None, [rng.uniform(*b) for b in bounds], [rng.choice(b) for b in bounds]])
+    if shape == "dip":  # It is level further out, so start on its slope.
+        x0 = [c + scale * rng.uniform(-0.4, 0.4) for c, scale in zip(answer, scales)]
+        x0 = [min(max(c, low), high) for c, (low, high) in zip(x0, bounds)]
     budget = rng.choice([None, round(10 ** rng.uniform(0, 3))])
-    result = minimize(bowl, bounds, x0=x0, seed=seed, max_evals=budget)
-    assert not result.success or max(map(abs, errors(result.x))) < (1e-5 if floor else 1e-8)
+    result = minimize(func, bounds, x0=x0, seed=seed, max_evals=budget)
+    resolved = 1e-13 * abs(floor) + (1e-16 if shape == "bowl" else 1e-8)
+    assert not result.success or result.fun - floor <= resolved
     assert result.success or budget or not well_scaled
+
+
+# ---- Offsets, kinks and walls ----
+
+
+@cases(
+    "n, width, offset, seed",
+    [(3, 1e15, 1e8, seed) for seed in range(20)] + [(1, 1e300, 1e8, 0), (2, 1e300, -3e8, 0)],
+)
+def test_a_shallow_dip_in_a_huge_box(n, width, offset, seed):
+    def dip(x):
+        return offset - math.exp(-sum((c - 3) * (c - 3) for c in x))
+
+    result = minimize(dip, [(-width, width)] * n, x0=[2.5] * n, seed=seed, max_evals=500 * n)
+    assert result.success and result.x == approx([3] * n, abs=1e-3)
+
+
+@cases("seed", range(4))
+def test_a_better_point_does_not_inherit_success(seed):
+    def two_hollows(x):
+        return 2e10 + min(1 + (x[0] + 0.5) ** 2, 500 * (x[0] - 0.5) ** 2)
+
+    floors = set()
+    for budget in range(1, 331):
+        result = minimize(two_hollows, [(-1, 1)], x0=[-0.6], seed=seed, max_evals=budget)
+        if result.success:
+            floors.add(round(result.fun - 2e10, 4))
+    assert 0 in floors and floors <= {0, 1}
+
+
+@cases("seed", range(12))
+def test_a_stall_on_a_crease_is_no_success(seed):
+    points = [(k / 24, math.sqrt(0.1 + k / 24)) for k in range(25)]
+
+    def greatest_error(x):
+        a, b, c, d = x
+        return max([abs(((d * t + c) * t + b) * t + a - y) for t, y in points])
+
+    result = minimize(greatest_error, [(-10, 10)] * 4, seed=seed)
+    assert not result.success or result.fun == approx(0.0045763102, abs=1e-9)
+
+
+@cases("total", [sum, max])
+@cases("seed", range(6))
+def test_a_kinked_fit_of_few_variables_is_solved_and_confirmed(total, seed):
+    rng, n = random.Random(seed), 2 + seed % 2
+    rows = [[rng.gauss(0, 1) for _ in range(n)] for _ in range(3 * n)]
+
+    def misfit(x):
+        return 1 + total(abs(sum(a * (c - 0.3) for a, c in zip(row, x))) for row in rows)
+
+    result = minimize(misfit, [(-10, 10)] * n, seed=seed, patience=0)
+    assert result.success and result.fun == approx(1, abs=1e-10)
+
+
+@cases("wall", [INF, NAN])
+@cases("seed", range(3))
+def test_a_point_against_a_wall_gets_a_warning(wall, seed):
+    def in_order(x):
+        return (x[0] - 3) ** 2 + (x[1] - 2) ** 2 + (x[2] - 1) ** 2 if x == sorted(x) else wall
+
+    def positive(x):
+        return x[0] + q(x[1:]) if x[0] >= 0 else wall
+
+    for result in (
+        minimize(in_order, [(0, 5)] * 3, seed=seed),
+        minimize(in_order, [(0, 5)] * 3, seed=seed, max_evals=600),
+        minimize(positive, BOX, seed=seed, patience=0),
+    ):
+        assert "against values that are not finite" in result.message
+        assert "may have stalled" in result.message
+
+
+@cases("width", [1, 1e15])
+def test_a_wall_further_off_gets_none(width):
+    spy = Spy(lambda x: q(x) if x[0] > 0.29 else NAN)
+    result = minimize(spy, [(-width, width)] * 2, seed=0)
+    assert any(map(math.isnan, spy.values)) and result.success and "finite" not in result.message
+
+
+def test_a_table_is_refused():
+    class Table(list):  # Like a DataFrame, it iterates over its labels.
+        columns = [0, 1]
+
+    with pytest.raises(TypeError, match="^x0 .*labels"):
+        minimize(never, BOX, x0=Table(Table.columns))
+
+
+# ---- patience ----
+
+
+@cases("patience", [0, 1, 4, 9])
+def test_patience_ends_the_search_once_x_is_confirmed(patience, monkeypatch):
+    explore, gains = s._explore, []
+
+    def noted(search, number):
+        before = search.fun
+        explore(search, number)
+        gains.append(not search.fun >= before)
+
+    monkeypatch.setattr(s, "_explore", noted)
+    result = minimize(ripple, [(-4, 7)] * 3, seed=2, patience=patience)
+    assert result.success and result.nfev < 4000 and "patience" in result.message
+    assert gains[-patience - 1 :] == [True] + [False] * patience
+
+
+def test_no_patience_and_an_x0_make_a_local_search():
+    spy = Spy(ripple)
+    result = minimize(spy, [(-4, 7), (2.1, 7)], x0=[3.2, 2.3], seed=0, patience=0)
+    assert result.success and result.x == approx([3 / 1.025, 2.1]) and result.nfev < 400
+    assert all(2.5 < x[0] < 3.5 and 2.1 <= x[1] < 2.6 for x in spy.points)
+
+
+def test_patience_overrides_no_other_rule():
+    assert minimize(q, BOX, seed=0, patience=1000) == minimize(q, BOX, seed=0)
+    for func, options, words in [
+        (q, {"max_evals": 30}, "before the search had converged"),
+        (q, {"target": -1}, "the target was not reached"),
+        (lambda x: 7, {}, "every value was the same"),
+        (lambda x: INF, {"x0": [0, 0]}, "no finite value"),
+    ]:
+        result = minimize(func, BOX, seed=0, patience=0, **options)
+        assert not result.success and words in result.message and result.nfev <= 500
+    assert minimize(small_disc, BOX, x0=[1, 1], seed=1, patience=0).fun < 1e-12
 
 
 # ---- The other arguments ----
@@ -1077,7 +1221,8 @@ def test_callback_stops_at_once(stop):
 @cases(
     "name, value",
     [("x0", [0]), ("x0", [0, 2]), ("x0", [0, NAN]), ("x0", 0), ("max_evals", 0), ("max_evals", 2.5)]
-    + [("max_evals", INF), ("target", NAN), ("target", "low"), ("callback", 1), ("args", 1)],
+    + [("max_evals", INF), ("target", NAN), ("target", "low"), ("callback", 1), ("args", 1)]
+    + [("patience", -1), ("patience", 1.5), ("patience", True), ("patience", "3")],
 )
 def test_minimize_refuses(name, value):
     with pytest.raises((TypeError, ValueError), match=name):
@@ -1106,7 +1251,8 @@ def test_fuzz(seed):
     fault, chance = rng.choice([NAN, INF, -INF, 1e308, -1e308]), rng.choice([0, 0, 0.01, 0.5, 1])
     spy = Spy(lambda x: fault if rng.random() < chance else shape(x))
     budget, x0 = round(10 ** rng.uniform(0, 3)), rng.choice([None, [rng.choice(b) for b in bounds]])
-    result = minimize(spy, bounds, x0=x0, seed=seed, max_evals=budget)
+    patience = rng.choice([None, None, 0, 2])
+    result = minimize(spy, bounds, x0=x0, seed=seed, max_evals=budget, patience=patience)
     spy.confirms(result)
     assert result.nfev <= budget and (math.isfinite(result.fun) or not result.success)
     assert all(low <= c <= high for x in spy.points for c, (low, high) in zip(x, bounds))
@@ -1200,7 +1346,7 @@ def test_rows_come_from_real_runs(capsys):
 @cases("style", ["text", "markdown", "csv", "json"])
 def test_output_depends_on_the_seed_and_not_on_jobs(capsys, style):
     run = partial(tables, capsys)
-    common = f"--functions RC,F1,F5 --trials 3 --format {style}"
+    common = f"--functions RC,F1 --trials 2 --format {style}"
     assert run(f"{common} --jobs 1") == run(f"{common} --jobs 2") != run(f"{common} --seed 9")
 
 

@@ -5,9 +5,9 @@ import math
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable, NamedTuple, Optional
-from unittest import mock
 
 import numpy
 from scipy import optimize
@@ -47,13 +47,8 @@ class _Start(NamedTuple):
         return lambda u: self.func(numpy.clip(u * units, *box.T)), box / units[:, None], scaled
 
 
-def _minimize(s: _Start) -> None:
-    scga.minimize(s.func, s.bounds, x0=s.x0, seed=s.seed, max_evals=s.left)
-
-
-def _without_the_loop(s: _Start) -> None:
-    with mock.patch.object(scga, "_terminated", lambda *_: True):
-        _minimize(s)
+def run_minimize(minimize: Callable[..., Any], s: _Start) -> None:
+    minimize(s.func, s.bounds, x0=s.x0, seed=s.seed, max_evals=s.left)
 
 
 # L-BFGS-B's own tolerances would stop it well short of the last digits.
@@ -102,10 +97,8 @@ def _nelder_mead(s: _Start) -> None:
     optimize.minimize(func, u, method="Nelder-Mead", bounds=box, options=options)
 
 
-CONTROL = "minimize, no GA loop"
-OPTIMISERS = {
-    "minimize": _minimize,
-    CONTROL: _without_the_loop,
+OPTIMISERS: dict[str, Callable[[_Start], None]] = {
+    "minimize": partial(run_minimize, scga.minimize),
     "dual_annealing": _annealing,
     "CMA-ES": _cma,
     "differential_evolution": _evolution,

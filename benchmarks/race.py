@@ -14,9 +14,10 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")  # one core for each trial; set be
 
 import cocoex  # noqa: E402
 import fits  # noqa: E402
+import patience  # noqa: E402
 import plot  # noqa: E402
 import timing  # noqa: E402
-from optimisers import CONTROL, OPTIMISERS, history  # noqa: E402
+from optimisers import OPTIMISERS, history  # noqa: E402
 
 from paper_tables import _widened  # noqa: E402
 from testfunctions import PROBLEMS, is_success  # noqa: E402
@@ -28,7 +29,7 @@ _CHECKPOINTS = [round(10 ** (k / 10)) for k in range(31)]  # evaluations per var
 _Trial = Callable[[str, str, int], tuple[bool, int]]  # optimiser, problem, seed: solved, cost
 
 
-def _paper_trial(optimiser: str, name: str, seed: int) -> tuple[bool, int]:
+def paper_trial(optimiser: str, name: str, seed: int) -> tuple[bool, int]:
     problem = PROBLEMS[name]
     bounds = _widened(problem.region, f"race {name} {seed}")
     solved = partial(is_success, problem)
@@ -36,7 +37,7 @@ def _paper_trial(optimiser: str, name: str, seed: int) -> tuple[bool, int]:
     return solved(best[-1]), len(best)
 
 
-def _fit_trial(from_x0: bool, optimiser: str, name: str, seed: int) -> tuple[bool, int]:
+def fit_trial(from_x0: bool, optimiser: str, name: str, seed: int) -> tuple[bool, int]:
     fit = fits.make(name, seed)
     x0, budget = fit.x0 if from_x0 else None, 2000 * len(fit.x0)
     best = history(optimiser, fit.misfit, fit.bounds, budget, seed, fit.goal.__ge__, x0)
@@ -61,16 +62,15 @@ def _solve(title: str, trial: _Trial, names: list[str], seeds: range) -> None:
 
 
 def _paper(seeds: range) -> None:
-    names = [name for name, problem in PROBLEMS.items() if len(problem.region) <= 10]
-    _solve("Optimiser", _paper_trial, names, seeds)
+    _solve("Optimiser", paper_trial, patience.FAMILIES["The paper's problems"], seeds)
 
 
 def _fits(seeds: range) -> None:
     for title, from_x0 in (("From a rough x0", True), ("With no x0", False)):
-        _solve(title, partial(_fit_trial, from_x0), list(fits.MODELS), seeds)
+        _solve(title, partial(fit_trial, from_x0), list(fits.MODELS), seeds)
 
 
-def _bbob_trial(optimiser: str, n: int, instance: int) -> list[list[float]]:
+def bbob_trial(optimiser: str, n: int, instance: int) -> list[list[float]]:
     """For each of the 24 functions, the share of targets reached at each checkpoint."""
     curves = []
     for function in range(1, 25):
@@ -94,7 +94,7 @@ def _bbob(effort: int, picture: Optional[Path]) -> None:
             cells = []
             for n, panel in panels.items():
                 instances = range(1, effort // n + 1)
-                runs = pool.map(partial(_bbob_trial, optimiser, n), instances, 1)
+                runs = pool.map(partial(bbob_trial, optimiser, n), instances, 1)
                 curves = [curve for run in runs for curve in run]
                 panel[optimiser] = [statistics.fmean(column) for column in zip(*curves)]
                 means = [statistics.fmean(curve[-1] for curve in run) for run in runs]
@@ -104,14 +104,13 @@ def _bbob(effort: int, picture: Optional[Path]) -> None:
                 cells.append(f"{statistics.fmean(c[-1] for run in runs for c in run[a:b]):.2f}")
             print(f"| {optimiser} | {' | '.join(cells)} |", flush=True)
     if picture:
-        for panel in panels.values():
-            del panel[CONTROL]  # its curve would hide that of minimize
         picture.write_text(plot.draw(_CHECKPOINTS, panels), encoding="utf-8")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["paper", "bbob", "fits", "time"], help="default: all")
+    names = ["paper", "bbob", "fits", "patience", "time"]
+    parser.add_argument("--only", choices=names, help="default: all")
     parser.add_argument("--quick", action="store_true", help="far fewer trials and instances")
     parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="draw the BBOB results")
     options = parser.parse_args()
@@ -121,6 +120,7 @@ def main() -> None:
         "paper": partial(_paper, range(4 if options.quick else 40)),
         "bbob": partial(_bbob, 20 if options.quick else 150, options.plot),
         "fits": partial(_fits, range(2 if options.quick else 20)),
+        "patience": partial(patience.main, range(2 if options.quick else 40)),
         "time": timing.main,
     }
     for name, part in parts.items():

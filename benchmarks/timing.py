@@ -11,17 +11,17 @@ from scipy import optimize
 import scga
 
 
-def _sphere(x: list[float]) -> float:
+def sphere(x: list[float]) -> float:
     total = 0.0
     for c in x:
         total += c * c
     return total
 
 
-def _microseconds(run: Callable[[int], Any]) -> float:
-    """Per evaluation, over seeds 0, 1, ... for about a second. The best of three tries."""
+def microseconds(run: Callable[[int], Any], tries: int = 3) -> float:
+    """Per evaluation, over seeds 0, 1, ... for about a second. The best of so many tries."""
     best = math.inf
-    for _ in range(3):
+    for _ in range(tries):
         start, seed, evaluations = time.perf_counter(), 0, 0
         while time.perf_counter() - start < 1:
             evaluations += run(seed).nfev
@@ -35,11 +35,11 @@ def _microseconds(run: Callable[[int], Any]) -> float:
 
 def _whole_runs(n: int) -> str:
     box = [(-5.0, 10.0)] * n
-    ours = _microseconds(lambda seed: scga.scga(_sphere, box, seed=seed))
-    bounded = _microseconds(lambda seed: scga.minimize(_sphere, box, seed=seed))
-    theirs = _microseconds(
+    ours = microseconds(lambda seed: scga.scga(sphere, box, seed=seed))
+    bounded = microseconds(lambda seed: scga.minimize(sphere, box, seed=seed))
+    theirs = microseconds(
         lambda seed: optimize.differential_evolution(
-            lambda x: _sphere(x.tolist()), box, rng=seed, maxiter=100, polish=False
+            lambda x: sphere(x.tolist()), box, rng=seed, maxiter=100, polish=False
         )
     )
     return f"| {n} | {ours:.1f} | {theirs:.1f} | {ours / theirs:.2f} | {bounded:.1f} |"
@@ -50,7 +50,7 @@ def _final_stage(n: int) -> str:
     p = scga.Parameters(max_iterations=10 * n)  # one whole cycle of updates
 
     def time_of(search: Callable[..., scga.Result]) -> float:
-        return _microseconds(lambda _: search(_sphere, simplex, parameters=p))
+        return microseconds(lambda _: search(sphere, simplex, parameters=p))
 
     def solve_instead(self: scga._SimplexGradient, simplex: Any, *_: Any) -> None:
         self.solve(simplex)
