@@ -833,6 +833,15 @@ def test_x0_comes_first_and_is_polished(centre):
     assert spy.points[0] == x0 and result.fun < 1e-6
 
 
+@cases("seed", range(3))
+def test_a_creeping_polish_leaves_room_to_explore(seed):
+    def two_hollows(x):  # x0 is on the crease of the higher one
+        crease = 100 * abs(x[1] - x[0] * x[0]) + abs(1 - x[0])
+        return min(crease, (x[0] - 3) ** 2 + (x[1] + 3) ** 2 - 5)
+
+    assert minimize(two_hollows, [(-5, 5)] * 2, x0=[-1.2, 1.44], seed=seed).fun == approx(-5)
+
+
 def test_x0_in_a_small_feasible_region():
     assert minimize(small_disc, BOX, x0=[0.325, 0.3], seed=0, max_evals=300).fun < 1e-12
 
@@ -1120,6 +1129,7 @@ def test_a_point_against_a_wall_gets_a_warning(wall, seed):
         minimize(in_order, [(0, 5)] * 3, seed=seed),
         minimize(in_order, [(0, 5)] * 3, seed=seed, max_evals=600),
         minimize(positive, BOX, seed=seed, patience=0),
+        minimize(lambda x: positive(x) if x[0] else wall, [(0, 1)] * 2, seed=seed),  # an open bound
     ):
         assert "against values that are not finite" in result.message
         assert "may have stalled" in result.message
@@ -1163,6 +1173,15 @@ def test_no_patience_and_an_x0_make_a_local_search():
     result = minimize(spy, [(-4, 7), (2.1, 7)], x0=[3.2, 2.3], seed=0, patience=0)
     assert result.success and result.x == approx([3 / 1.025, 2.1]) and result.nfev < 400
     assert all(2.5 < x[0] < 3.5 and 2.1 <= x[1] < 2.6 for x in spy.points)
+
+
+@cases("width", [5, 1e15])
+@cases("seed", range(8))
+def test_a_saddle_that_is_level_along_the_axes_is_left(width, seed):
+    def saddle(x):
+        return (x[0] * x[1] + 2) ** 2
+
+    assert minimize(saddle, [(-width, width)] * 2, x0=[0, 0], seed=seed, patience=0).fun < 1e-12
 
 
 def test_patience_overrides_no_other_rule():

@@ -32,7 +32,7 @@ def test_the_docs_and_the_code_agree():
     for name in [*s.__all__, *(field.name for field in dataclasses.fields(Parameters))]:
         assert f"`{name}" in PAGES["api.md"]
     for op in shapes.OPS:
-        assert f"`{op}`" in PAGES["oracle.md"]
+        assert f"`{op}`" in PAGES["protocol.md"]
 
 
 def test_the_worked_example_is_current_and_can_be_redone_by_hand():
@@ -48,3 +48,16 @@ def test_the_worked_example_is_current_and_can_be_redone_by_hand():
     assert len(lines) == 39
     for _name, formula, result in lines:
         assert calculate(formula) == approx(calculate(result), abs=1e-3), formula
+
+
+def test_every_link_leads_somewhere():
+    for page in [ROOT / "README.md", ROOT / "conformance" / "README.md", *ROOT.glob("docs/*.md")]:
+        for name, anchor in re.findall(
+            r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+        ):
+            target = page.parent / name if name else page
+            assert target.exists(), (page.name, name)
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+                assert anchor in anchors, (page.name, name, anchor)
