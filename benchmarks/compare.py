@@ -34,7 +34,7 @@ def _family(family: str, side: str, seeds: range) -> _Figures:
         trial = partial(race.fit_trial, family == "Fits from x0")
     names = patience.FAMILIES[family]
     runs = [[trial(side, name, seed) for seed in seeds] for name in names]
-    costs = [sum(cost for _, cost in run) / max(1, sum(won for won, _ in run)) for run in runs]
+    costs = [race.cost_of_success(run) for run in runs]
     figures = {
         f"{family}: solved, %": 100 * statistics.fmean(won for run in runs for won, _ in run),
         f"{family}: evaluations per success": statistics.geometric_mean(costs),

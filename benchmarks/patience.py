@@ -25,11 +25,16 @@ class Outcome(NamedTuple):
     nfev: int
 
 
+def paper_bounds(name: str, seed: int) -> Any:
+    """The range of one of the paper's problems, as this trial of the race widens it."""
+    return _widened(PROBLEMS[name].region, f"race {name} {seed}")
+
+
 def whole_run(minimize: Callable[..., Any], family: str, name: str, seed: int) -> Outcome:
     """One of the race's trials, with the default budget."""
     if name in PROBLEMS:
         problem = PROBLEMS[name]
-        result = minimize(problem.func, _widened(problem.region, f"race {name} {seed}"), seed=seed)
+        result = minimize(problem.func, paper_bounds(name, seed), seed=seed)
         return Outcome(is_success(problem, result.fun), result.success, result.nfev)
     fit = fits.make(name, seed)
     x0 = fit.x0 if family == "Fits from x0" else None

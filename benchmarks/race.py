@@ -19,7 +19,6 @@ import plot  # noqa: E402
 import timing  # noqa: E402
 from optimisers import OPTIMISERS, history  # noqa: E402
 
-from paper_tables import _widened  # noqa: E402
 from testfunctions import PROBLEMS, is_success  # noqa: E402
 
 _TARGETS = [10 ** (2 - k / 5) for k in range(51)]
@@ -31,7 +30,7 @@ _Trial = Callable[[str, str, int], tuple[bool, int]]  # optimiser, problem, seed
 
 def paper_trial(optimiser: str, name: str, seed: int) -> tuple[bool, int]:
     problem = PROBLEMS[name]
-    bounds = _widened(problem.region, f"race {name} {seed}")
+    bounds = patience.paper_bounds(name, seed)
     solved = partial(is_success, problem)
     best = history(optimiser, problem.func, bounds, 2000 * len(bounds), seed, solved)
     return solved(best[-1]), len(best)
@@ -44,6 +43,11 @@ def fit_trial(from_x0: bool, optimiser: str, name: str, seed: int) -> tuple[bool
     return best[-1] <= fit.goal, len(best)
 
 
+def cost_of_success(runs: list[tuple[bool, int]]) -> float:
+    """One problem's evaluations for each success. Never solved counts as solved once."""
+    return sum(count for _, count in runs) / max(1, sum(solved for solved, _ in runs))
+
+
 def _solve(title: str, trial: _Trial, names: list[str], seeds: range) -> None:
     """The share of trials that each optimiser solves, and at what cost."""
     print(f"\n| {title} | Solved | Evaluations per success | Solved in under half the trials |")
@@ -54,7 +58,7 @@ def _solve(title: str, trial: _Trial, names: list[str], seeds: range) -> None:
             for name in names:
                 runs = pool.map(partial(trial, optimiser, name), seeds, 1)
                 wins[name] = sum(solved for solved, _ in runs)
-                costs.append(sum(count for _, count in runs) / max(1, wins[name]))
+                costs.append(cost_of_success(runs))
             share = sum(wins.values()) / (trials * len(names))
             weak = ", ".join(f"{k} ({w}/{trials})" for k, w in wins.items() if 2 * w < trials)
             cost = statistics.geometric_mean(costs)
