@@ -63,7 +63,7 @@ def never(x):
 def run_of(n, func=never, draws=(), **settings):
     """What a step needs: a function, parameters, and a tape of draws."""
     seed = SimpleNamespace(random=iter(draws).__next__)
-    return s._Run(func, n, Parameters(**settings), None, seed)
+    return s._CountedRun(func, n, Parameters(**settings), None, seed)
 
 
 def simplex_of(points, values):
@@ -686,6 +686,46 @@ def test_other_kinds_of_number(solve, wrap):
 
 
 @every_entry
+@cases("refusal", [NotImplementedError, AttributeError, TypeError])
+def test_a_number_whose_tolist_raises(solve, refusal):
+    class Quantity(Array):  # as astropy and pint have them
+        def tolist(self):
+            raise refusal
+
+        def __float__(self):
+            return self.content
+
+    assert solve(lambda x: Quantity(q(x))) == solve(q)
+
+
+@pytest.fixture
+def raises_invalid():
+    """Whether an action sets the processor's "invalid operation" flag, which NumPy reports."""
+    ctypes = pytest.importorskip("ctypes")
+    try:
+        libc = ctypes.CDLL(None)
+        clear, read = libc.feclearexcept, libc.fetestexcept
+    except (AttributeError, OSError, TypeError):
+        pytest.skip("the floating-point flags cannot be read here")
+
+    def raises(action):
+        clear(1)  # FE_INVALID, on x86 and ARM
+        action()
+        return bool(read(1))
+
+    if not raises(lambda: NAN < INF) or raises(lambda: 0 < INF):
+        pytest.skip("comparing a NaN sets no flag here")
+    return raises
+
+
+@every_entry
+@cases("func", [q, ripple, lambda x: abs(x[0]) + abs(x[1]), lambda x: 7, lambda x: INF])
+def test_no_nan_of_our_own_is_compared(solve, func, raises_invalid):
+    assert not raises_invalid(lambda: solve(func))
+    assert not raises_invalid(lambda: solve(lambda x: func(x) if x[0] < 0.25 else INF))
+
+
+@every_entry
 @cases("value", [None, "1.5", b"1", 1j, [1.0, 2.0], (), Array([1.0, 2.0]), Array(1 + 0j)])
 def test_a_value_that_is_no_number(solve, value):
     with pytest.raises(TypeError, match=re.escape(repr(value))):
@@ -1065,6 +1105,8 @@ def test_success_is_true_only_at_the_minimum_in_any_box(shape, seed):
 
 # ---- Offsets, kinks and walls ----
 
+WARNING = "may have stalled"
+
 
 @cases(
     "n, width, offset, seed",
@@ -1092,7 +1134,7 @@ def test_a_better_point_does_not_inherit_success(seed):
 
 
 @cases("seed", range(12))
-def test_a_stall_on_a_crease_is_no_success(seed):
+def test_a_stall_on_a_crease_is_no_success_or_carries_the_warning(seed):
     points = [(k / 24, math.sqrt(0.1 + k / 24)) for k in range(25)]
 
     def greatest_error(x):
@@ -1100,13 +1142,89 @@ def test_a_stall_on_a_crease_is_no_success(seed):
         return max([abs(((d * t + c) * t + b) * t + a - y) for t, y in points])
 
     result = minimize(greatest_error, [(-10, 10)] * 4, seed=seed)
-    assert not result.success or result.fun == approx(0.0045763102, abs=1e-9)
+    assert result.fun > 0.0045763101 and (WARNING in result.message) == result.success
+
+
+def test_few_stalls_pass_for_a_minimum():
+    false = 0
+    for seed in range(12):  # a fit of four parameters by absolute errors, whose minimum is 0
+        true = [random.Random(seed + k).uniform(-2, 2) for k in range(4)]
+
+        def misfit(x, true=true):
+            a, b, c, d = (u - v for u, v in zip(x, true))
+            return sum([abs(((d * t + c) * t + b) * t + a) for t in (0, 0.2, 0.4, 0.6, 0.8, 1)])
+
+        result = minimize(misfit, [(-10, 10)] * 4, seed=seed)
+        false += result.success and result.fun > 1e-5
+    assert false <= 1
+
+
+@cases("seed", range(6))
+def test_a_success_on_bukins_crease_carries_the_warning(seed):
+    def bukin(x):
+        return 100 * math.sqrt(abs(x[1] - 0.01 * x[0] * x[0])) + 0.01 * abs(x[0] + 10)
+
+    result = minimize(bukin, [(-15, -5), (-3, 3)], seed=seed)
+    assert result.fun > 0 and (WARNING in result.message) == result.success
+
+
+def absolute(x):
+    return sum(map(abs, x))
+
+
+def greatest(x):
+    return max(map(abs, x))
+
+
+@cases("func", [absolute, greatest])
+@cases("seed", range(4))
+def test_a_kink_at_0_is_reached_and_confirmed(func, seed):
+    for patience in (None, 10):
+        result = minimize(func, [(-5, 5.5)] * 5, seed=seed, patience=patience)
+        assert (result.fun, result.success) == (0, True) and WARNING in result.message
+    assert result.nfev < 10000
+
+
+@cases("n", [1, 4, 7, 10])
+@cases("floor, shape", [(0, lambda z: math.hypot(*z)), (1, absolute), (-3, greatest)])
+def test_a_kink_elsewhere_is_confirmed(n, floor, shape):
+    results = [
+        minimize(lambda x: floor + shape([c - 0.3 for c in x]), [(-5, 5.5)] * n, seed=seed)
+        for seed in range(3)
+    ]
+    assert all(result.fun == approx(floor, abs=1e-9) for result in results)
+    assert sum(result.success for result in results) >= (2 if shape is greatest else 3)
+
+
+@cases("seed", range(3))
+def test_a_lasso_gets_its_zeros_and_is_confirmed(seed):
+    def lasso(x):  # Each variable is drawn towards 0 by 1, and stops there.
+        return sum((c - y) * (c - y) / 2 + abs(c) for c, y in zip(x, [2, 0.4, -3, -0.7, 0.1]))
+
+    result = minimize(lasso, [(-5, 5.5)] * 5, seed=seed)
+    assert result.success and result.x == approx([1, 0, -2, 0, 0], rel=1e-5, abs=1e-12)
+
+
+def test_one_variable_reaches_0_while_another_is_only_small():
+    result = minimize(lambda x: abs(x[0]) + abs(1e9 * x[1] - 3), BOX, seed=0)
+    assert result.success and result.x == approx([0, 3e-9], rel=1e-9, abs=0)
+
+
+@cases("n", [1, 2, 5, 10])
+@cases("centre", [0, 0.3, 1, 2])  # 1 is on a bound, and 2 beyond it
+@cases("floor", [0, -5])
+def test_a_smooth_minimum_is_confirmed_with_no_warning(n, centre, floor):
+    def bowl(x):
+        return floor + sum((i + 1) * (c - centre) * (c - centre) for i, c in enumerate(x))
+
+    result = minimize(bowl, [(-2, 1)] * n, seed=n, patience=2)
+    assert result.success and WARNING not in result.message
 
 
 @cases("total", [sum, max])
-@cases("seed", range(6))
-def test_a_kinked_fit_of_few_variables_is_solved_and_confirmed(total, seed):
-    rng, n = random.Random(seed), 2 + seed % 2
+@cases("seed", range(10))
+def test_a_kinked_fit_is_solved_and_confirmed(total, seed):
+    rng, n = random.Random(seed), 2 + seed % 5
     rows = [[rng.gauss(0, 1) for _ in range(n)] for _ in range(3 * n)]
 
     def misfit(x):
@@ -1128,18 +1246,18 @@ def test_a_point_against_a_wall_gets_a_warning(wall, seed):
     for result in (
         minimize(in_order, [(0, 5)] * 3, seed=seed),
         minimize(in_order, [(0, 5)] * 3, seed=seed, max_evals=600),
-        minimize(positive, BOX, seed=seed, patience=0),
         minimize(lambda x: positive(x) if x[0] else wall, [(0, 1)] * 2, seed=seed),  # an open bound
     ):
-        assert "against values that are not finite" in result.message
-        assert "may have stalled" in result.message
+        assert (WARNING in result.message) == result.success
+    result = minimize(positive, BOX, seed=seed, patience=0)
+    assert result.success and WARNING in result.message
 
 
 @cases("width", [1, 1e15])
 def test_a_wall_further_off_gets_none(width):
     spy = Spy(lambda x: q(x) if x[0] > 0.29 else NAN)
     result = minimize(spy, [(-width, width)] * 2, seed=0)
-    assert any(map(math.isnan, spy.values)) and result.success and "finite" not in result.message
+    assert any(map(math.isnan, spy.values)) and result.success and WARNING not in result.message
 
 
 def test_a_table_is_refused():
@@ -1159,8 +1277,9 @@ def test_patience_ends_the_search_once_x_is_confirmed(patience, monkeypatch):
 
     def noted(search, number):
         before = search.fun
-        explore(search, number)
-        gains.append(not search.fun >= before)
+        found_better = explore(search, number)
+        gains.append(search.fun < before)
+        return found_better
 
     monkeypatch.setattr(s, "_explore", noted)
     result = minimize(ripple, [(-4, 7)] * 3, seed=2, patience=patience)
@@ -1182,6 +1301,15 @@ def test_a_saddle_that_is_level_along_the_axes_is_left(width, seed):
         return (x[0] * x[1] + 2) ** 2
 
     assert minimize(saddle, [(-width, width)] * 2, x0=[0, 0], seed=seed, patience=0).fun < 1e-12
+
+
+@cases("seed", range(20))
+def test_a_saddle_that_is_level_along_some_axes_is_left(seed):
+    def saddle(x):
+        return (x[0] * x[1] + 2) ** 2 + x[2] * x[2]
+
+    result = minimize(saddle, [(-5, 5)] * 3, x0=[0, 0, 0], seed=seed, patience=0)
+    assert result.success and result.fun < 1e-12
 
 
 def test_patience_overrides_no_other_rule():

@@ -95,7 +95,7 @@ def respond(request: str, say: _Say) -> None:
         say("points", [c for v in vertices for c in v.x], step)
         say("f", [v.f for v in vertices], step)
 
-    run = scga._Run(taped, n, p, observer, seed)
+    run = scga._CountedRun(taped, n, p, observer, seed)
 
     if op == "order":
         say_simplex(scga._order(simplex), "2.1 step 1")

@@ -85,7 +85,7 @@ def _move(title: str, name: str, values: list[float]) -> Panel:
         tried.append(x)
         return values[len(tried) - 1]
 
-    simplex, new = scga._iterate(scga._Run(func, 2, scga.Parameters(), None), old)
+    simplex, new = scga._iterate(scga._CountedRun(func, 2, scga.Parameters(), None), old)
     panel = Panel(title, (-1.6, -1.7), (1.6, 2.7), 52)
     panel.shape([v.x for v in old], GREY, dashed=True)
     panel.shape([v.x for v in simplex], BLUE)
@@ -115,7 +115,9 @@ def moves() -> str:
 
 def _drawing(draws: Iterable[float]) -> scga._Run:
     """A run in two variables that takes these draws, for a step that evaluates nothing."""
-    return scga._Run(len, 2, scga.Parameters(), None, SimpleNamespace(random=iter(draws).__next__))
+    return scga._CountedRun(
+        len, 2, scga.Parameters(), None, SimpleNamespace(random=iter(draws).__next__)
+    )
 
 
 def crossover() -> str:
