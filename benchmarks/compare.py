@@ -12,6 +12,7 @@ from typing import Any, Callable
 import race  # first, since it sets up NumPy and the path  # isort: skip
 import patience
 import timing
+import verdicts
 from optimisers import OPTIMISERS, run_minimize
 
 import scga
@@ -22,30 +23,27 @@ _BLOCKS = 10  # Each figure is worked out for this many blocks of seeds, which g
 _Figures = dict[str, float]
 
 
+def _minimize(side: str, *arguments: Any, **options: Any) -> Any:
+    return _SIDES[side](*arguments, **options)  # by name, so that it can be sent to a worker
+
+
 def _load(path: Path) -> None:
     _SIDES["other"] = runpy.run_path(str(path))["minimize"]
     OPTIMISERS["other"] = partial(run_minimize, _SIDES["other"])
 
 
 def _family(family: str, side: str, seeds: range) -> _Figures:
-    """The race's two figures, and how often `success` is false at the right answer."""
+    """The race's two figures."""
     trial: Callable[[str, str, int], tuple[bool, int]] = race.paper_trial
     if family.startswith("Fits"):
         trial = partial(race.fit_trial, family == "Fits from x0")
     names = patience.FAMILIES[family]
     runs = [[trial(side, name, seed) for seed in seeds] for name in names]
     costs = [race.cost_of_success(run) for run in runs]
-    figures = {
+    return {
         f"{family}: solved, %": 100 * statistics.fmean(won for run in runs for won, _ in run),
         f"{family}: evaluations per success": statistics.geometric_mean(costs),
     }
-    for kind, kinked in (("smooth", False), ("F2, kinked", True)):
-        chosen = [(name, seed) for name in names if (name == "F2") == kinked for seed in seeds]
-        whole = [patience.whole_run(_SIDES[side], family, *case) for case in chosen]
-        if whole:
-            share = statistics.fmean(run.solved and not run.success for run in whole)
-            figures[f"{family}: right but unconfirmed ({kind}), %"] = 100 * share
-    return figures
 
 
 def _bbob(n: int, side: str, instances: range) -> _Figures:
@@ -85,6 +83,9 @@ def main() -> None:
             _report(pool, partial(_bbob, n), options.seed, 20 // n)
         for n in (2, 10, 20):
             _report(pool, partial(_time, n), options.seed, 1)
+        sides: dict[str, Any] = {"The other": partial(_minimize, "other")}
+        sides["This one"] = scga.minimize
+        verdicts.report(pool, sides, range(options.seed, options.seed + 40))
 
 
 if __name__ == "__main__":

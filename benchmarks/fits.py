@@ -62,7 +62,7 @@ def make(name: str, seed: int) -> Fit:
 
     def misfit(x: Any) -> float:
         with numpy.errstate(all="ignore"):  # a width of 0 is within the bounds
-            residuals = (model.curve(t, *x) - y) / y_unit  # the peers' tolerances are absolute
+            residuals = (model.curve(t, *x) - y) / y_unit  # most peers' tolerances are absolute
             return float(residuals @ residuals)
 
     # The goal is 1 part in a million above the optimum that lies next to the true parameters.

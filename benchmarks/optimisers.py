@@ -26,6 +26,7 @@ Function = Callable[[Any], float]
 class _Start(NamedTuple):
     """What an optimiser is told, each time that it is started."""
 
+    race: str
     func: Function
     bounds: Bounds
     x0: Optional[list[float]]
@@ -37,7 +38,7 @@ class _Start(NamedTuple):
     def in_units_of(self, point: Optional[list[float]]) -> tuple[Function, Any, Any]:
         """The function, the bounds and the point, with each variable scaled to about 1.
 
-        The peers' steps and tolerances are absolute, so they would fail on mixed scales.
+        The peers' steps, and their tolerances on x, are absolute: they would fail on mixed scales.
         """
         box = numpy.array(self.bounds, dtype=float)
         units = box[:, 1] - box[:, 0]
@@ -61,13 +62,25 @@ def _annealing(s: _Start) -> None:
     optimize.dual_annealing(func, box, x0=x0, rng=s.seed, maxfun=s.left, minimizer_kwargs=local)
 
 
+# For each race: tol, and the share of what is left that the generations get, so that the closing
+# polish is not cut off. tol is relative to the mean value, so no one setting suits every race.
+_EVOLUTION = {
+    "paper": (0.1, 0.5),
+    "BBOB, n = 2": (1e-10, 0.5),
+    "BBOB, n = 5": (1e-8, 0.5),
+    "BBOB, n = 10": (1e-3, 0.5),
+    "fits from x0": (1, 0.5),
+    "fits with no x0": (1e-12, 0.9),
+}
+
+
 def _evolution(s: _Start) -> None:
-    """Its generations get half of what is left, so that its closing polish is not cut off."""
+    tol, share = _EVOLUTION[s.race]
     func, box, x0 = s.in_units_of(s.x0)
     size = 5  # per variable; on these budgets that beats the default of 15
-    generations = max(1, s.left // (2 * size * len(box)))
+    generations = max(1, int(share * s.left) // (size * len(box)))
     found = optimize.differential_evolution(
-        func, box, x0=x0, rng=s.seed, maxiter=generations, popsize=size, polish=False
+        func, box, x0=x0, rng=s.seed, maxiter=generations, popsize=size, tol=tol, polish=False
     )
     optimize.minimize(func, found.x, bounds=box, **_LOCAL)
 
@@ -112,6 +125,7 @@ class _Over(Exception):
 
 def history(
     name: str,
+    race: str,
     func: Function,
     bounds: Bounds,
     budget: int,
@@ -139,6 +153,6 @@ def history(
         for restart in range(budget):
             left = budget - len(values)
             OPTIMISERS[name](
-                _Start(counted, bounds, x0, best, left, 1000 * seed + restart, restart)
+                _Start(race, counted, bounds, x0, best, left, 1000 * seed + restart, restart)
             )
     return values

@@ -23,6 +23,7 @@ class Outcome(NamedTuple):
     solved: bool
     success: bool
     nfev: int
+    message: str
 
 
 def paper_bounds(name: str, seed: int) -> Any:
@@ -35,11 +36,11 @@ def whole_run(minimize: Callable[..., Any], family: str, name: str, seed: int) -
     if name in PROBLEMS:
         problem = PROBLEMS[name]
         result = minimize(problem.func, paper_bounds(name, seed), seed=seed)
-        return Outcome(is_success(problem, result.fun), result.success, result.nfev)
+        return Outcome(is_success(problem, result.fun), result.success, result.nfev, result.message)
     fit = fits.make(name, seed)
     x0 = fit.x0 if family == "Fits from x0" else None
     result = minimize(fit.misfit, fit.bounds, x0=x0, seed=seed)
-    return Outcome(result.fun <= fit.goal, result.success, result.nfev)
+    return Outcome(result.fun <= fit.goal, result.success, result.nfev, result.message)
 
 
 def _cells(pool: Any, patience: Optional[int], family: str, seeds: range) -> str:

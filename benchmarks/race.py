@@ -17,6 +17,7 @@ import fits  # noqa: E402
 import patience  # noqa: E402
 import plot  # noqa: E402
 import timing  # noqa: E402
+import verdicts  # noqa: E402
 from optimisers import OPTIMISERS, history  # noqa: E402
 
 from testfunctions import PROBLEMS, is_success  # noqa: E402
@@ -32,14 +33,15 @@ def paper_trial(optimiser: str, name: str, seed: int) -> tuple[bool, int]:
     problem = PROBLEMS[name]
     bounds = patience.paper_bounds(name, seed)
     solved = partial(is_success, problem)
-    best = history(optimiser, problem.func, bounds, 2000 * len(bounds), seed, solved)
+    best = history(optimiser, "paper", problem.func, bounds, 2000 * len(bounds), seed, solved)
     return solved(best[-1]), len(best)
 
 
 def fit_trial(from_x0: bool, optimiser: str, name: str, seed: int) -> tuple[bool, int]:
     fit = fits.make(name, seed)
     x0, budget = fit.x0 if from_x0 else None, 2000 * len(fit.x0)
-    best = history(optimiser, fit.misfit, fit.bounds, budget, seed, fit.goal.__ge__, x0)
+    race = "fits from x0" if from_x0 else "fits with no x0"
+    best = history(optimiser, race, fit.misfit, fit.bounds, budget, seed, fit.goal.__ge__, x0)
     return best[-1] <= fit.goal, len(best)
 
 
@@ -81,7 +83,7 @@ def bbob_trial(optimiser: str, n: int, instance: int) -> list[list[float]]:
         problem = cocoex.BareProblem("bbob", function, n, instance)
         least, seed = problem.best_value(), 100 * instance + function
         done = partial(float.__ge__, least + _TARGETS[-1])
-        best = history(optimiser, problem, [(-5, 5)] * n, 1000 * n, seed, done)
+        best = history(optimiser, f"BBOB, n = {n}", problem, [(-5, 5)] * n, 1000 * n, seed, done)
         values = [best[min(k * n, len(best)) - 1] for k in _CHECKPOINTS]
         curves.append([sum(v <= least + t for t in _TARGETS) / len(_TARGETS) for v in values])
     return curves
@@ -113,7 +115,7 @@ def _bbob(effort: int, picture: Optional[Path]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    names = ["paper", "bbob", "fits", "patience", "time"]
+    names = ["paper", "bbob", "fits", "patience", "verdicts", "time"]
     parser.add_argument("--only", choices=names, help="default: all")
     parser.add_argument("--quick", action="store_true", help="far fewer trials and instances")
     parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="draw the BBOB results")
@@ -125,6 +127,7 @@ def main() -> None:
         "bbob": partial(_bbob, 20 if options.quick else 150, options.plot),
         "fits": partial(_fits, range(2 if options.quick else 20)),
         "patience": partial(patience.main, range(2 if options.quick else 40)),
+        "verdicts": partial(verdicts.main, range(1000, 1002 if options.quick else 1040)),
         "time": timing.main,
     }
     for name, part in parts.items():
