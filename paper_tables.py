@@ -2,18 +2,17 @@
 
     A. Hedar and M. Fukushima, Optimization Methods and Software 18 (2003) 265-282.
 
-Trial t of every row runs scga() with the seed SEED + t. Standard output depends
-on the seed and never on --jobs; progress goes to standard error. Text and Markdown
-show each table as it finishes, the paper's first. Ctrl-C prints the finished rows.
+Part 1 is the paper's experiment (§4.2) and its Tables 1 to 4. A reader may stop there.
+Part 2 compares a row with the paper's. Part 3 has studies of our own.
+Part 4 runs the trials and prints the tables: try --quick, or --help.
 """
 
 import argparse
 import contextlib
 import csv
-import dataclasses
+import itertools
 import json
 import math
-import multiprocessing
 import os
 import random
 import signal
@@ -21,8 +20,8 @@ import statistics
 import sys
 import textwrap
 import time
-from collections.abc import Generator, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Callable, NamedTuple, Optional
 
 from scga import Parameters, scga
@@ -30,13 +29,18 @@ from testfunctions import PROBLEMS, is_success
 
 __all__ = ["main"]
 
-# ---- What the paper reports, and the sizes that we run it with -----------------------
+
+# ==== Part 1. The paper's experiment (§4.2) ===========================================
+# The paper runs SCGA 100 times on each test function, and reports how often it found the
+# minimum, at what cost, and how closely. PROBLEMS has those functions, by their short names.
+_TRIALS = 100
 
 
+# ---- The published figures -----------------------------------------------------------
 class _Published(NamedTuple):
-    rate: Optional[float]
-    evaluations: int
-    error: Optional[float]
+    rate: Optional[int]  # of success, in per cent
+    evals: int  # the mean number of function evaluations
+    error: Optional[float]  # the mean of |f* - f^|: the known minimum, less the best value found
 
 
 _TABLE_1 = {
@@ -73,6 +77,121 @@ _PUBLISHED = {
     "F2": _Published(None, 8127, 0.0008),  # a value and no rate, so every trial counts
 }
 
+
+# ---- Our sizes -----------------------------------------------------------------------
+# Two settings vary by function: mu, the knots along each coordinate of the starting grid, and
+# M, the size of the population (§4.1.1). The paper does not list its own.
+# FITTED CHOICE: ours were chosen on seeds from 1,000,000 up, which the reported runs do not use.
+_MU = {"ES": 3, "SH": 4, "B1": 3, "B2": 3, "B3": 3, "F1": 3, "F5": 3}  # otherwise 2
+_M = {
+    **{"DJ": 2, "H3": 2, "S5": 8, "S7": 8, "S10": 8, "R5": 5, "Z5": 4, "H6": 3},
+    **{"GR": 3, "R10": 3, "Z10": 2, "R20": 12, "Z20": 4, "F2": 6},
+}  # otherwise mu^2
+
+
+def _n(name: str) -> int:
+    return len(PROBLEMS[name].region)
+
+
+# ---- One trial -----------------------------------------------------------------------
+class _Trial(NamedTuple):
+    success: bool
+    evals: int
+    error: float
+
+
+@dataclass(frozen=True)
+class _Experiment:
+    """What the trials of one row share. They differ only in their seeds."""
+
+    name: str  # of the test function
+    region: Sequence[tuple[float, float]]  # [L, U], which places the initial population
+    parameters: Parameters
+
+    @classmethod
+    def on(cls, name: str, **changes: Any) -> "_Experiment":
+        """A function in its own range, with our sizes. All else is the default, unless changed."""
+        sized = Parameters(mu=_MU.get(name, 2), population_size=_M.get(name))
+        return cls(name, PROBLEMS[name].region, replace(sized, **changes))
+
+    def trial(self, seed: int) -> _Trial:
+        # Run SCGA once. The seed gives this trial its own initial population, and its own draws.
+        problem = PROBLEMS[self.name]
+        result = scga(problem.func, self.region, seed=seed, parameters=self.parameters)
+
+        # Judge it.               |f* - f^| < epsilon_1 |f*| + epsilon_2                 (5)
+        # f* is the known minimum, and f^ the best value found. epsilon_1 is 1e-4, and epsilon_2
+        # is 1e-6, or 1e-4 when n > 10. result.success, which only says that the search
+        # converged, plays no part.
+        success = is_success(problem, result.fun)
+        return _Trial(success, evals=result.nfev, error=abs(problem.minimum - result.fun))
+
+
+# ---- From 100 trials to a row --------------------------------------------------------
+class _Averages(NamedTuple):
+    rate: float
+    evals: Optional[float]  # None if no trial counts
+    error: Optional[float]
+    counts: list[int]  # the evaluations of each trial that counts
+
+
+def _average(name: str, trials: list[_Trial]) -> _Averages:
+    """The three figures of a row of Table 1. For Z2, the paper has 100% and 170 evaluations:
+
+    >>> trials = [_Experiment.on("Z2").trial(seed) for seed in range(_TRIALS)]
+    >>> ours = _average("Z2", trials)
+    >>> ours.rate, round(ours.evals), ours.error < 1e-8
+    (100.0, 170, True)
+    """
+    # The rate of success is the per cent of all trials that meet (5).
+    successes = [trial for trial in trials if trial.success]
+    rate = 100 * len(successes) / len(trials)
+
+    # The mean count and the mean error are taken over the successes alone. So a failure lowers
+    # the rate, but adds nothing to the cost. F2 has no published rate, and there all trials count.
+    counted = trials if _PUBLISHED[name].rate is None else successes
+    counts = [trial.evals for trial in counted]
+    errors = [trial.error for trial in counted]
+    return _Averages(rate, _mean(counts), _mean(errors), counts)
+
+
+def _mean(values: Sequence[float]) -> Optional[float]:
+    return statistics.fmean(values) if values else None
+
+
+# ---- Tables 1 to 4 -------------------------------------------------------------------
+# The columns rate, evals and error are the averages above, and min and max are the extremes of
+# evals. Those named paper_... are the published figures, and quoted_... are the paper's figures
+# for other methods, which we do not rerun. The rest are Part 2's, where _Row lists them all.
+_Cells = dict[str, Any]  # one line of a table, by column
+_Plan = list[tuple[_Experiment, _Cells]]  # what to run for each row, and its fixed cells
+_Results = dict[_Experiment, list[_Trial]]  # the experiments that have been run
+
+
+@dataclass(frozen=True)
+class _Table:
+    title: str
+    columns: list[str]
+    plan: _Plan
+    summary: Optional[Callable[[list["_Row"]], str]] = None  # a few words to go below it
+
+    def fill(self, results: _Results) -> tuple[list[_Cells], Optional[str]]:
+        """A line for each experiment that has been run, and the summary."""
+        rows, lines = [], []
+        for experiment, fixed in self.plan:
+            if experiment in results:
+                rows.append(_row(experiment, results[experiment]))
+                lines.append({**rows[-1]._asdict(), **fixed})
+        return lines, self.summary(rows) if self.summary else None
+
+
+def _columns(*own: str) -> list[str]:
+    """Those that every table has, around a table's own."""
+    rate = ["rate", "rate_low", "rate_high", "paper_rate"]
+    evals = ["evals", "evals_low", "evals_high", "paper_evals"]
+    return ["function", "mu", "M", *rate, *evals, *own, "verdict", "agreement"]
+
+
 # Table 2's RCGA, CGA and DSSA: evaluations, with the rate where it is not 100%.
 _TABLE_2 = {
     "RC": ("490", "620", "118"),
@@ -98,126 +217,161 @@ _TABLE_2 = {
     "Z10": ("2190", "6991", "12501"),
 }
 
-# The only settings that vary by function. The paper does not list its own, so these
-# were chosen on seeds from 1,000,000 up, which the reported runs do not use.
-_MU = {"ES": 3, "SH": 4, "B1": 3, "B2": 3, "B3": 3, "F1": 3, "F5": 3}  # otherwise 2
-_M = {
-    **{"DJ": 2, "H3": 2, "S5": 8, "S7": 8, "S10": 8, "R5": 5, "Z5": 4, "H6": 3},
-    **{"GR": 3, "R10": 3, "Z10": 2, "R20": 12, "Z20": 4, "F2": 6},
-}  # otherwise mu^2
 
-# The same for starts that really differ, fitted to match the published figures, not to beat them.
-_WIDE = 0.4
-_WIDE_MU = {**_MU, "ES": 4, "F5": 5}
-_WIDE_M = {**_M, "S5": 9, "S7": 9, "S10": 9, "R5": 21, "R10": 4, "R20": 13, "Z20": 21, "F2": 8}
-
-
-def _n(name: str) -> int:
-    return len(PROBLEMS[name].region)
-
-
-_TWO_VARIABLES = [name for name in PROBLEMS if _n(name) == 2]
-
-# ---- Running trials ------------------------------------------------------------------
-
-
-@dataclass(frozen=True)
-class _Experiment:
-    """A function, and how a row departs from the standard run on it."""
-
-    name: str
-    changes: tuple[tuple[str, Any], ...] = ()  # to the Parameters
-    first_knot: float = 1.0  # its distance from the boundary, in knot spacings
-    widen: bool = False
-
-    def parameters(self) -> Parameters:
-        usual = {"mu": _MU.get(self.name, 2), "population_size": _M.get(self.name)}
-        settings: dict[str, Any] = {**usual, **dict(self.changes)}
-        return Parameters(**settings)
-
-
-class _Trial(NamedTuple):
-    success: bool
-    evaluations: int
-    error: float
-
-
-def _widened(region: Sequence[tuple[float, float]], seed: str) -> list[tuple[float, float]]:
-    """Each range widened at random by up to 30% on each side. The race uses this too."""
-    draw = random.Random(seed).random
-    return [(a - 0.3 * draw() * (b - a), b + 0.3 * draw() * (b - a)) for a, b in region]
+def _papers_tables() -> dict[str, _Table]:
+    rivals = ["quoted_RCGA", "quoted_CGA", "quoted_DSSA"]
+    f1 = {
+        "paper_min": 259,
+        "paper_max": 452,
+        "quoted_YD_evals": 660,
+        "quoted_YD_min": 32,
+        "quoted_YD_max": 9538,
+    }
+    f5 = {"quoted_RB_evals": 14924, "quoted_YLLR_evals": 1695}
+    f2 = {"quoted_YD_evals": 6400, "quoted_YD_error": 0.0002}
+    return {
+        "1": _Table(
+            "Table 1: results of SCGA",
+            _columns("error", "paper_error", "per_success"),
+            [(_Experiment.on(name), {}) for name in _TABLE_1],
+            _summary,
+        ),
+        "2": _Table(
+            "Table 2: evaluations, beside other metaheuristics",
+            _columns(*rivals),
+            [(_Experiment.on(name), dict(zip(rivals, row))) for name, row in _TABLE_2.items()],
+        ),
+        "3": _Table(
+            "Table 3: F1, beside the simplex GA of Yang and Douglas (YD)",
+            _columns("min", "max", *f1),
+            [(_Experiment.on("F1"), f1)],
+        ),
+        "4": _Table(
+            "Table 4: F5, beside the simplex GAs of Renders and Bersini (RB)"
+            " and Yen, Liao, Lee and Randolph (YLLR)",
+            _columns("error", "paper_error", *f5),
+            [(_Experiment.on("F5"), f5)],
+        ),
+        "f2": _Table(  # The paper gives this one in its text.
+            "Section 4.2: F2 over all trials, beside Yang and Douglas (YD)",
+            _columns("error", "paper_error", *f2),
+            [(_Experiment.on("F2"), f2)],
+        ),
+    }
 
 
-def _setting(
-    experiment: _Experiment, seed: int
-) -> tuple[Sequence[tuple[float, float]], Parameters]:
-    """The region and the parameters of one trial."""
-    region: Sequence[tuple[float, float]] = PROBLEMS[experiment.name].region
-    p = experiment.parameters()
-    if experiment.widen:
-        region = _widened(region, f"widen {experiment.name} {seed}")
-    if experiment.first_knot != 1:
-        # scga() puts the first knot one spacing inside. To get another grid, hand
-        # it a larger region, and take the growth out of the edge length again.
-        growth = (p.mu + 1) / (p.mu - 1 + 2 * experiment.first_knot)
-        margin = (growth - 1) / 2
-        region = [(a - margin * (b - a), b + margin * (b - a)) for a, b in region]
-        p = dataclasses.replace(p, edge=p.edge / growth)
-    return region, p
+# ==== Part 2. Comparing a row with the paper's ========================================
+class _Row(NamedTuple):
+    """Every figure that a table may show about one experiment. Each name is a column's."""
+
+    function: str
+    mu: Optional[int]  # None for n > 10, where there is no grid
+    M: int
+    rate: float
+    rate_low: float  # low and high bound a 95% interval
+    rate_high: float
+    evals: Optional[float]
+    evals_low: Optional[float]
+    evals_high: Optional[float]
+    min: Optional[int]
+    max: Optional[int]
+    error: Optional[float]
+    per_success: Optional[float]  # the evaluations of all trials, failures too, for each success
+    paper_rate: Optional[int]
+    paper_evals: int
+    paper_error: Optional[float]
+    verdict: str
+    agreement: str
 
 
-def _trial(task: tuple[_Experiment, int]) -> _Trial:
-    experiment, seed = task
-    problem = PROBLEMS[experiment.name]
-    region, parameters = _setting(experiment, seed)
-    result = scga(problem.func, region, seed=seed, parameters=parameters)
-    error = abs(result.fun - problem.minimum)
-    return _Trial(is_success(problem, result.fun), result.nfev, error)
+def _row(experiment: _Experiment, trials: list[_Trial]) -> _Row:
+    name, p = experiment.name, experiment.parameters
+    ours, paper = _average(name, trials), _PUBLISHED[name]
+    successes = sum(trial.success for trial in trials)
+    rate_low, rate_high = _rate_interval(successes, len(trials))
+    evals_low, evals_high = _mean_interval(ours.counts)
+    return _Row(
+        function=name,
+        mu=p.mu if _n(name) <= 10 else None,
+        M=p.population_size or (p.mu**2 if _n(name) == 2 else 6),
+        rate=ours.rate,
+        rate_low=rate_low,
+        rate_high=rate_high,
+        evals=ours.evals,
+        evals_low=evals_low,
+        evals_high=evals_high,
+        min=min(ours.counts, default=None),
+        max=max(ours.counts, default=None),
+        error=ours.error,
+        per_success=sum(trial.evals for trial in trials) / successes if successes else None,
+        paper_rate=paper.rate,
+        paper_evals=paper.evals,
+        paper_error=paper.error,
+        verdict=_verdict(ours, paper),
+        agreement=_agreement(ours, paper, successes, len(trials)),
+    )
 
 
-_Results = dict[_Experiment, list[_Trial]]
+# ---- Two grades ----------------------------------------------------------------------
+# They answer two questions. `agreement` asks whether we reproduce the paper, so a row that does
+# far better disagrees too. It is the one that people are shown. `verdict` asks only whether we
+# do at least as well. It stays in JSON and CSV, since programs read it there.
+def _agreement(ours: _Averages, paper: _Published, successes: int, trials: int) -> str:
+    """Two-sided: could the paper's row have come from our runs?"""
+    if paper.rate is None:  # F2, which is judged by its error
+        assert ours.error is not None and paper.error is not None
+        differs = not paper.error / 10 <= ours.error <= 10 * paper.error
+        worse = ours.error > paper.error
+    else:
+        differs = _rate_p(successes, trials, paper.rate) < 0.05
+        worse = ours.rate < paper.rate
+    cost = _cost_grade(ours, paper)
+    if cost == "short" or (differs and worse):
+        return "worse"
+    return "better" if differs or cost == "better" else "matches"
 
 
-def _cost(experiment: _Experiment) -> int:
-    """A trial's running time, roughly and in no unit, to estimate the time left."""
-    return _PUBLISHED[experiment.name].evaluations * (_n(experiment.name) + 5)
+def _verdict(ours: _Averages, paper: _Published) -> str:
+    """One-sided: are we at least as good as the paper?"""
+    if paper.rate is None:
+        assert ours.error is not None and paper.error is not None
+        good_enough = ours.error <= paper.error
+    else:
+        good_enough = ours.rate >= paper.rate - 5
+    return _cost_grade(ours, paper) if good_enough else "short"
 
 
-def _progress(text: str) -> None:
-    """On a terminal, one line that is written over, and that "" clears. Elsewhere, a log."""
-    if sys.stderr.isatty():
-        print(f"\r{text:<70}\r", end="", file=sys.stderr, flush=True)
-    elif text:
-        print(text, file=sys.stderr, flush=True)
+def _cost_grade(ours: _Averages, paper: _Published) -> str:
+    """Both grades allow the evaluations to differ by 15%."""
+    if ours.evals is None or 100 * ours.evals > 115 * paper.evals:
+        return "short"
+    return "better" if 100 * ours.evals < 85 * paper.evals else "as published"
 
 
-def _run(plan: list[_Experiment], seeds: range, jobs: int) -> Generator[_Results, None, None]:
-    """Run the experiments in turn, and yield each one's trials as soon as they are whole."""
-    start = shown = time.monotonic()
-    done, total = 0, len(seeds) * sum(map(_cost, plan))
-    # Workers ignore Ctrl-C: this process gets it, and stops them.
-    ignore = (signal.SIGINT, signal.SIG_IGN)
-    with multiprocessing.Pool(jobs, signal.signal, ignore) as pool:
-        for number, experiment in enumerate(plan, 1):
-            trials = []
-            for trial in pool.imap(_trial, [(experiment, seed) for seed in seeds]):
-                trials.append(trial)
-                done, now = done + _cost(experiment), time.monotonic()
-                if len(trials) == len(seeds):
-                    yield {experiment: trials}
-                if len(trials) == len(seeds) or now - shown > 5:
-                    shown, left = now, (now - start) * (total - done) / done
-                    place = f"[{number}/{len(plan)}] {experiment.name}"
-                    _progress(
-                        f"{place}: {len(trials)}/{len(seeds)} trials, about {left:.0f} s left"
-                    )
+def _summary(rows: list[_Row]) -> str:
+    """How a table's rows compare with the paper's, taken together."""
+    count = [row.agreement for row in rows].count
+    text = (
+        f"{count('matches')} of {len(rows)} rows match the paper. Of the others,"
+        f" {count('better')} did better and {count('worse')} worse."
+    )
+    ratios = [
+        row.per_success / (row.paper_evals * 100 / row.paper_rate)
+        for row in rows
+        if row.paper_rate and row.per_success
+    ]
+    if ratios:
+        text += (
+            " Evaluations per success, failed trials included:"
+            f" {statistics.geometric_mean(ratios):.2f} times the paper's"
+            f" (geometric mean of {len(ratios)} rows with a success and a paper rate)."
+        )
+    return text
 
 
-# ---- From trials to rows -------------------------------------------------------------
-
-_Row = dict[str, Any]
-_Plan = list[tuple[_Experiment, _Row]]  # what to run, each with its row's fixed cells
+# ---- Statistics ----------------------------------------------------------------------
 _Z = statistics.NormalDist().inv_cdf(0.975)
+_Interval = tuple[Optional[float], Optional[float]]  # None if there are too few values
 
 
 def _rate_interval(successes: int, trials: int) -> tuple[float, float]:
@@ -228,7 +382,7 @@ def _rate_interval(successes: int, trials: int) -> tuple[float, float]:
     return max(0.0, scale * (centre - half)), min(100.0, scale * (centre + half))
 
 
-def _mean_interval(values: Sequence[float]) -> tuple[Optional[float], Optional[float]]:
+def _mean_interval(values: Sequence[float]) -> _Interval:
     """Student's 95% interval for a mean."""
     if len(values) < 2:
         return None, None
@@ -248,56 +402,190 @@ def _rate_p(successes: int, trials: int, published: int) -> float:
     return sum(w for w in weights if w <= weights[published]) / sum(weights)
 
 
-def _verdict(good_enough: bool, evaluations: Optional[float], published: int) -> str:
-    """One-sided: are we at least as good as the paper?"""
-    if not good_enough or evaluations is None or 100 * evaluations > 115 * published:
-        return "short"
-    return "better" if 100 * evaluations < 85 * published else "as published"
+# ==== Part 3. Our own studies =========================================================
+# ---- Bare: what is left if no size is fitted to the function? ------------------------
+_BARE = _Table(
+    "Bare: Table 1 with Parameters(), so that mu and M are not fitted to each function",
+    _columns("error", "paper_error", "per_success"),
+    [(_Experiment(name, PROBLEMS[name].region, Parameters()), {}) for name in _TABLE_1],
+    _summary,
+)
 
 
-def _agreement(row: _Row, successes: int, trials: int) -> str:
-    """Two-sided: could the paper's row have come from our runs?"""
-    if row["paper_rate"] is None:
-        differs = not row["paper_error"] / 10 <= row["error"] <= 10 * row["paper_error"]
-        worse = row["error"] > row["paper_error"]
-    else:
-        differs = _rate_p(successes, trials, row["paper_rate"]) < 0.05
-        worse = row["rate"] < row["paper_rate"]
-    cost = _verdict(not (differs and worse), row["evals"], row["paper_evals"])
-    if cost == "short":
-        return "worse"
-    return "better" if differs or cost == "better" else "matches"
+# ---- Control: how much is owed to where the knots happen to fall? --------------------
+def _widened(region: Sequence[tuple[float, float]], seed: str) -> list[tuple[float, float]]:
+    """Each range widened at random by up to 30% on each side. The race uses this too."""
+    draw = random.Random(seed).random
+    return [(a - 0.3 * draw() * (b - a), b + 0.3 * draw() * (b - a)) for a, b in region]
 
 
-def _mean(values: Sequence[float]) -> Optional[float]:
-    return statistics.fmean(values) if values else None
+class _Widened(_Experiment):
+    """Each trial widens the range in its own way, which moves the grid."""
+
+    def trial(self, seed: int) -> _Trial:
+        region = _widened(self.region, f"widen {self.name} {seed}")
+        return _Experiment(self.name, region, self.parameters).trial(seed)
 
 
-def _measure(experiment: _Experiment, trials: list[_Trial]) -> _Row:
-    """Every figure that a table may show about one experiment."""
-    name, p = experiment.name, experiment.parameters()
-    wins = [trial for trial in trials if trial.success]
-    paper = _PUBLISHED[name]
-    counted = trials if paper.rate is None else wins
-    counts = [trial.evaluations for trial in counted]
-    rate, mean = 100 * len(wins) / len(trials), _mean(counts)
-    row: _Row = {"function": name, "mu": p.mu if _n(name) <= 10 else None}
-    row.update(M=p.population_size or (p.mu**2 if _n(name) == 2 else 6), rate=rate, evals=mean)
-    row["rate_low"], row["rate_high"] = _rate_interval(len(wins), len(trials))
-    row["evals_low"], row["evals_high"] = _mean_interval(counts)
-    row.update(min=min(counts, default=None), max=max(counts, default=None))
-    row["error"] = _mean([trial.error for trial in counted])
-    spent = sum(trial.evaluations for trial in trials)
-    row["per_success"] = spent / len(wins) if wins else None
-    row["paper_rate"], row["paper_evals"], row["paper_error"] = paper
-    good_enough = row["error"] <= paper.error if paper.rate is None else rate >= paper.rate - 5
-    row["verdict"] = _verdict(good_enough, mean, paper.evaluations)
-    row["agreement"] = _agreement(row, len(wins), len(trials))
-    return row
+_CONTROL = _Table(
+    "Control: each range widened at random by up to 30% on each side",
+    _columns("per_success"),
+    [(_Widened.on(name), {}) for name in PROBLEMS],
+    _summary,
+)
 
 
-def _row_by_row(plan: _Plan, results: _Results) -> list[_Row]:
-    return [{**_measure(e, results[e]), **cells} for e, cells in plan if e in results]
+# ---- Readings: what if the paper meant something else? -------------------------------
+def _other_grid(name: str, first_knot: float) -> _Experiment:
+    """The first knot lies this many spacings inside the boundary, where scga() has 1."""
+    # To get that grid, hand scga() a larger region, and take the growth out of the edge again.
+    p = _Experiment.on(name).parameters
+    growth = (p.mu + 1) / (p.mu - 1 + 2 * first_knot)
+    margin = (growth - 1) / 2
+    region = tuple((a - margin * (b - a), b + margin * (b - a)) for a, b in PROBLEMS[name].region)
+    return _Experiment(name, region, replace(p, edge=p.edge / growth))
+
+
+def _plainest(name: str) -> _Experiment:
+    """Nothing fitted but mu: Q holds copies, and every knot has a simplex."""
+    knots = _MU.get(name, 2) ** _n(name)
+    return _Experiment.on(name, duplicate_parents=True, population_size=knots)
+
+
+def _changed(names: Iterable[str], **changes: Any) -> list[_Experiment]:
+    return [_Experiment.on(name, **changes) for name in names]
+
+
+_TWO_VARIABLES = [name for name in PROBLEMS if _n(name) == 2]
+_SENSITIVE = ["SH", "S5", "Z10", "F1", "F2", "F5"]
+_OTHER_READINGS = [  # All but the last change one thing from ours.
+    ("duplicate parents", _changed(_TWO_VARIABLES, duplicate_parents=True)),
+    ("knots on the boundary", [_other_grid(name, 0) for name in _TWO_VARIABLES]),
+    ("knots at cell centres", [_other_grid(name, 0.5) for name in _TWO_VARIABLES]),
+    ("neighbourhood 0.02", _changed(_SENSITIVE, neighbourhood=0.02)),
+    ("neighbourhood 0.1", _changed(_SENSITIVE, neighbourhood=0.1)),
+    ("final edge 0.01", _changed(["RC", "H3", "Z10", "F1"], final_edge=0.01)),
+    ("final edge 1", _changed(["RC", "H3", "Z10", "F1"], final_edge=1)),
+    ("other mu", _changed(["SH", "F1"], mu=2)),
+    ("other mu", _changed(["SH", "S5"], mu=3)),
+    ("other mu", _changed(["F5"], mu=5)),
+    ("best knots only", _changed(["SH"], population_size=12)),
+    ("best knots only", _changed(["F1"], population_size=7)),
+    ("plainest", [_plainest(name) for name in _TABLE_1 if _n(name) <= 6]),
+]
+_READINGS = _Table(
+    "Readings: one choice changed at a time",
+    ["reading", *_columns()],
+    [(e, {"reading": reading}) for reading, experiments in _OTHER_READINGS for e in experiments],
+)
+
+# ---- Wide: what if the trials' starts really differ? ---------------------------------
+# These sizes were fitted to match the published figures, not to beat them.
+_WIDE_NEIGHBOURHOOD = 0.4
+_WIDE_MU = {**_MU, "ES": 4, "F5": 5}
+_WIDE_M = {**_M, "S5": 9, "S7": 9, "S10": 9, "R5": 21, "R10": 4, "R20": 13, "Z20": 21, "F2": 8}
+
+
+def _wide(name: str) -> _Experiment:
+    mu, M = _WIDE_MU.get(name, 2), _WIDE_M.get(name)
+    return _Experiment.on(name, neighbourhood=_WIDE_NEIGHBOURHOOD, mu=mu, population_size=M)
+
+
+def _wide_summary(rows: list[_Row]) -> str:
+    """Table 1's rows are counted apart, so that the count compares with that table's."""
+    text = _summary([row for row in rows if row.function in _TABLE_1])
+    rest = [f"{row.function}: {row.agreement}" for row in rows if row.function not in _TABLE_1]
+    return text + (f" Not counted, as they are outside Table 1: {', '.join(rest)}." if rest else "")
+
+
+_WIDE = _Table(
+    f"Wide: Table 1, F1, F2 and F5 with a neighbourhood of {_WIDE_NEIGHBOURHOOD},"
+    " and mu and M refitted",
+    _columns("error", "paper_error", "per_success"),
+    [(_wide(name), {}) for name in PROBLEMS],
+    _wide_summary,
+)
+
+# ---- Parts: what does each part of SCGA buy? -----------------------------------------
+_VARIANTS: dict[str, dict[str, Any]] = {
+    "all of SCGA": {},
+    "no GA loop": {"max_generations": 0},
+    "no mutation": {"p_m": 0},
+    "no selection pressure": {"eta_max": 1},
+    "no local iterations": {"local_iterations": 0},
+    "Kelley's original": {"original_kelley": True},
+}
+_PARTS_LEGEND = (
+    "Each row pools its functions. Per success is the geometric mean of all trials' evaluations,"
+    " divided by the rate. Rate change (in points) and cost ratio compare a row with all of SCGA,"
+    " seed by seed; an interval that holds 0, or 1, means no measurable effect. Every interval is"
+    " Student's, at 95%, over the seeds. Halved lists the functions that lose more than half their"
+    " successes."
+)
+
+
+class _PartsRow(NamedTuple):
+    """One variant in one kind of range, over many functions. The legend explains each figure."""
+
+    ranges: str
+    variant: str
+    functions: int
+    rate: float
+    rate_low: Optional[float]
+    rate_high: Optional[float]
+    per_success: Optional[float]
+    per_success_low: Optional[float]
+    per_success_high: Optional[float]
+    rate_change: float
+    rate_change_low: Optional[float]
+    rate_change_high: Optional[float]
+    cost_ratio: Optional[float]
+    cost_ratio_low: Optional[float]
+    cost_ratio_high: Optional[float]
+    halved: Optional[str]
+
+
+_ByFunction = dict[str, list[_Trial]]
+
+
+class _PartsTable(_Table):
+    def fill(self, results: _Results) -> tuple[list[_Cells], str]:
+        """A line for each variant and kind of range, from the functions that have all been run."""
+        unfinished = {e.name for e, _ in self.plan if e not in results}
+        groups: dict[tuple[str, str], _ByFunction] = {}
+        for e, fixed in self.plan:
+            if e.name not in unfinished:
+                groups.setdefault((fixed["ranges"], fixed["variant"]), {})[e.name] = results[e]
+        rows = [
+            _parts_row(ranges, variant, trials, whole=groups[ranges, "all of SCGA"])
+            for (ranges, variant), trials in groups.items()
+        ]
+        return [row._asdict() for row in rows], _PARTS_LEGEND
+
+
+def _parts_row(ranges: str, variant: str, trials: _ByFunction, whole: _ByFunction) -> _PartsRow:
+    """A variant's trials, compared seed by seed with those of all of SCGA."""
+    ours, base = _pooled(trials.values()), _pooled(whole.values())
+    ratio = ours.per_success / base.per_success if ours.per_success and base.per_success else None
+    halved = [
+        name
+        for name in trials
+        if 2 * sum(t.success for t in trials[name]) < sum(t.success for t in whole[name])
+    ]
+    return _PartsRow(
+        ranges,
+        variant,
+        len(trials),
+        ours.rate,
+        *_percent_interval(ours.rates, least=0.0),
+        ours.per_success,
+        *_log_interval(ours.per_success, ours.logs),
+        ours.rate - base.rate,
+        *_percent_interval([a - b for a, b in zip(ours.rates, base.rates)], least=-100.0),
+        ratio,
+        *_log_interval(ratio, [a - b for a, b in zip(ours.logs, base.logs)]),
+        " ".join(halved) or None,
+    )
 
 
 class _Pooled(NamedTuple):
@@ -309,10 +597,10 @@ class _Pooled(NamedTuple):
     logs: list[float]  # these vary as log(per_success) does, to first order
 
 
-def _pool(functions: list[list[_Trial]]) -> _Pooled:
+def _pooled(functions: Iterable[list[_Trial]]) -> _Pooled:
     by_seed = list(zip(*functions))
     rates = [100 * statistics.fmean(t.success for t in trials) for trials in by_seed]
-    logs = [statistics.fmean(math.log(t.evaluations) for t in trials) for trials in by_seed]
+    logs = [statistics.fmean(math.log(t.evals) for t in trials) for trials in by_seed]
     rate = statistics.fmean(rates)
     if rate == 0:
         return _Pooled(rate, None, rates, logs)
@@ -320,233 +608,122 @@ def _pool(functions: list[list[_Trial]]) -> _Pooled:
     return _Pooled(rate, per_success, rates, [log - r / rate for log, r in zip(logs, rates)])
 
 
-def _scaled(value: Optional[float], logs: list[float]) -> tuple[Optional[float], ...]:
-    """A value and its 95% interval, given each seed's share of the error in its logarithm."""
+def _log_interval(value: Optional[float], logs: list[float]) -> _Interval:
+    """A value's 95% interval, given each seed's share of the error in its logarithm."""
     low, high = _mean_interval(logs)
     if value is None or low is None or high is None:
-        return value, None, None
-    factor = math.exp(min((high - low) / 2, 700))
-    return value, value / factor, value * factor
+        return None, None
+    factor = math.exp(min((high - low) / 2, 700))  # more would overflow
+    return value / factor, value * factor
 
 
-def _percent_interval(by_seed: list[float], least: float) -> list[Optional[float]]:
+def _percent_interval(by_seed: list[float], least: float) -> _Interval:
     """The interval over seeds. Wilson's would treat unlike functions as tosses of one coin."""
-    return [end and max(least, min(end, 100.0)) for end in _mean_interval(by_seed)]
+    low, high = _mean_interval(by_seed)
+    if low is None or high is None:
+        return None, None
+    return max(least, low), min(high, 100.0)
 
 
-def _variant_by_variant(plan: _Plan, results: _Results) -> list[_Row]:
-    """A row for each variant and kind of range, compared seed by seed with the first variant."""
-    unfinished = {e.name for e, _ in plan if e not in results}
-    groups: dict[tuple[str, str], dict[str, list[_Trial]]] = {}
-    for e, cells in plan:
-        if e.name not in unfinished:
-            groups.setdefault((cells["ranges"], cells["variant"]), {})[e.name] = results[e]
-    rows = []
-    for (ranges, variant), functions in groups.items():
-        standard = groups[ranges, next(iter(_PARTS))]
-        ours, base = _pool(list(functions.values())), _pool(list(standard.values()))
-        gains = [a - b for a, b in zip(ours.rates, base.rates)]
-        ratio = ours.per_success and base.per_success and ours.per_success / base.per_success
-        row: _Row = {"ranges": ranges, "variant": variant, "functions": len(functions)}
-        for name, figures in {
-            "rate": (ours.rate, *_percent_interval(ours.rates, 0.0)),
-            "per_success": _scaled(ours.per_success, ours.logs),
-            "rate_change": (ours.rate - base.rate, *_percent_interval(gains, -100.0)),
-            "cost_ratio": _scaled(ratio, [a - b for a, b in zip(ours.logs, base.logs)]),
-        }.items():
-            row.update(zip(_with_interval(name), figures))
-        wins = {name: sum(t.success for t in trials) for name, trials in standard.items()}
-        lost = [
-            k for k, trials in functions.items() if 2 * sum(t.success for t in trials) < wins[k]
-        ]
-        rows.append({**row, "halved": " ".join(lost) or None})
-    return rows
-
-
-def _with_interval(*names: str) -> list[str]:
-    return [name + end for name in names for end in ("", "_low", "_high")]
-
-
-def _summary(rows: list[_Row]) -> str:
-    """How a table's rows compare with the paper's, taken together."""
-    count = [row["agreement"] for row in rows].count
-    text = (
-        f"{count('matches')} of {len(rows)} rows match the paper. Of the others,"
-        f" {count('better')} did better and {count('worse')} worse."
-    )
-    ratios = [
-        row["per_success"] / (row["paper_evals"] * 100 / row["paper_rate"])
-        for row in rows
-        if row["paper_rate"] and row["per_success"]
-    ]
-    if ratios:
-        text += (
-            " Evaluations per success, failed trials included:"
-            f" {statistics.geometric_mean(ratios):.2f} times the paper's"
-            f" (geometric mean of {len(ratios)} rows with a success and a paper rate)."
-        )
-    return text
-
-
-# ---- The tables ----------------------------------------------------------------------
-
-
-class _Table(NamedTuple):
-    title: str
-    columns: list[str]
-    rows: _Plan
-    summary: Optional[Callable[[list[_Row]], str]] = None
-    measure: Callable[[_Plan, _Results], list[_Row]] = _row_by_row
-
-
-def _columns(middle: str) -> list[str]:
-    rate = "rate rate_low rate_high paper_rate"
-    evals = "evals evals_low evals_high paper_evals"
-    return f"function mu M {rate} {evals} {middle} verdict agreement".split()
-
-
-def _wide(name: str) -> _Experiment:
-    sizes = (("mu", _WIDE_MU.get(name, 2)), ("population_size", _WIDE_M.get(name)))
-    return _Experiment(name, (("neighbourhood", _WIDE), *sizes))
-
-
-def _wide_summary(rows: list[_Row]) -> str:
-    """Table 1's rows are counted apart, so that the count compares with that table's."""
-    text = _summary([row for row in rows if row["function"] in _TABLE_1])
-    rest = [f"{r['function']}: {r['agreement']}" for r in rows if r["function"] not in _TABLE_1]
-    return text + (f" Not counted, as they are outside Table 1: {', '.join(rest)}." if rest else "")
-
-
-def _readings() -> _Plan:
-    """Other readings of the paper. All but the last change one thing from ours."""
-
-    def rows(reading: str, names: Iterable[str], first_knot: float = 1.0, **changes: Any) -> _Plan:
-        return [
-            (_Experiment(name, tuple(changes.items()), first_knot), {"reading": reading})
-            for name in names
-        ]
-
-    sensitive = ["SH", "S5", "Z10", "F1", "F2", "F5"]
-    return [
-        *rows("duplicate parents", _TWO_VARIABLES, duplicate_parents=True),
-        *rows("knots on the boundary", _TWO_VARIABLES, first_knot=0),
-        *rows("knots at cell centres", _TWO_VARIABLES, first_knot=0.5),
-        *rows("neighbourhood 0.02", sensitive, neighbourhood=0.02),
-        *rows("neighbourhood 0.1", sensitive, neighbourhood=0.1),
-        *rows("final edge 0.01", ["RC", "H3", "Z10", "F1"], final_edge=0.01),
-        *rows("final edge 1", ["RC", "H3", "Z10", "F1"], final_edge=1),
-        *rows("other mu", ["SH", "F1"], mu=2),
-        *rows("other mu", ["SH", "S5"], mu=3),
-        *rows("other mu", ["F5"], mu=5),
-        *rows("best knots only", ["SH"], population_size=12),
-        *rows("best knots only", ["F1"], population_size=7),
-        # Nothing fitted but mu: Q holds copies, and every knot has a simplex.
-        *(
-            row
-            for name in _TABLE_1
-            if _n(name) <= 6
-            for row in rows(
-                "plainest",
-                [name],
-                duplicate_parents=True,
-                population_size=_MU.get(name, 2) ** _n(name),
-            )
-        ),
-    ]
-
-
-_PARTS: dict[str, dict[str, Any]] = {
-    "all of SCGA": {},
-    "no GA loop": {"max_generations": 0},
-    "no mutation": {"p_m": 0},
-    "no selection pressure": {"eta_max": 1},
-    "no local iterations": {"local_iterations": 0},
-    "Kelley's original": {"original_kelley": True},
-}
-_PARTS_PLAN: _Plan = [
-    (_Experiment(name, tuple(changes.items()), widen=widen), {"variant": variant, "ranges": ranges})
-    for name in _TABLE_1
-    if _n(name) <= 10
-    for ranges, widen in (("the paper's", False), ("widened", True))
-    for variant, changes in _PARTS.items()
-]
-_PARTS_LEGEND = (
-    "Each row pools its functions. Per success is the geometric mean of all trials' evaluations,"
-    " divided by the rate. Rate change (in points) and cost ratio compare a row with all of SCGA,"
-    " seed by seed; an interval that holds 0, or 1, means no measurable effect. Every interval is"
-    " Student's, at 95%, over the seeds. Halved lists the functions that lose more than half their"
-    " successes."
+_PARTS = _PartsTable(
+    "Parts: SCGA with one part taken away, on Table 1's functions with n <= 10",
+    list(_PartsRow._fields),
+    [
+        (kind.on(name, **changes), {"variant": variant, "ranges": ranges})
+        for name in _TABLE_1
+        if _n(name) <= 10
+        for ranges, kind in (("the paper's", _Experiment), ("widened", _Widened))
+        for variant, changes in _VARIANTS.items()
+    ],
 )
 
-
-_QUOTED = ["quoted_RCGA", "quoted_CGA", "quoted_DSSA"]
-_F1_QUOTED = {
-    **{"paper_min": 259, "paper_max": 452},
-    **{"quoted_YD_evals": 660, "quoted_YD_min": 32, "quoted_YD_max": 9538},
-}
-_F5_QUOTED = {"quoted_RB_evals": 14924, "quoted_YLLR_evals": 1695}
-_F2_QUOTED = {"quoted_YD_evals": 6400, "quoted_YD_error": 0.0002}
+# ==== Part 4. Running, printing and the command line ==================================
+_PAPERS_OWN = _papers_tables()
 _TABLES = {
-    "1": _Table(
-        "Table 1: results of SCGA",
-        _columns("error paper_error per_success"),
-        [(_Experiment(name), {}) for name in _TABLE_1],
-        _summary,
-    ),
-    "2": _Table(
-        "Table 2: evaluations, beside other metaheuristics",
-        _columns(" ".join(_QUOTED)),
-        [(_Experiment(name), dict(zip(_QUOTED, q))) for name, q in _TABLE_2.items()],
-    ),
-    "3": _Table(
-        "Table 3: F1, beside the simplex GA of Yang and Douglas (YD)",
-        _columns(" ".join(["min", "max", *_F1_QUOTED])),
-        [(_Experiment("F1"), _F1_QUOTED)],
-    ),
-    "4": _Table(
-        "Table 4: F5, beside the simplex GAs of Renders and Bersini (RB)"
-        " and Yen, Liao, Lee and Randolph (YLLR)",
-        _columns(" ".join(["error", "paper_error", *_F5_QUOTED])),
-        [(_Experiment("F5"), _F5_QUOTED)],
-    ),
-    "f2": _Table(
-        "Section 4.2: F2 over all trials, beside Yang and Douglas (YD)",
-        _columns(" ".join(["error", "paper_error", *_F2_QUOTED])),
-        [(_Experiment("F2"), _F2_QUOTED)],
-    ),
-    "control": _Table(
-        "Control: each range widened at random by up to 30% on each side",
-        _columns("per_success"),
-        [(_Experiment(name, widen=True), {}) for name in PROBLEMS],
-        _summary,
-    ),
-    "readings": _Table(
-        "Readings: one choice changed at a time", ["reading", *_columns("")], _readings()
-    ),
-    "wide": _Table(
-        f"Wide: Table 1, F1, F2 and F5 with a neighbourhood of {_WIDE}, and mu and M refitted",
-        _columns("error paper_error per_success"),
-        [(_wide(name), {}) for name in PROBLEMS],
-        _wide_summary,
-    ),
-    "parts": _Table(
-        "Parts: SCGA with one part taken away, on Table 1's functions with n <= 10",
-        ["ranges", "variant", "functions"]
-        + _with_interval("rate", "per_success", "rate_change", "cost_ratio")
-        + ["halved"],
-        _PARTS_PLAN,
-        lambda _rows: _PARTS_LEGEND,
-        _variant_by_variant,
-    ),
-    "bare": _Table(
-        "Bare: Table 1 with Parameters(), so that mu and M are not fitted to each function",
-        _columns("error paper_error per_success"),
-        [(_Experiment(name, (("mu", 2), ("population_size", None))), {}) for name in _TABLE_1],
-        _summary,
-    ),
+    **_PAPERS_OWN,
+    "control": _CONTROL,
+    "readings": _READINGS,
+    "wide": _WIDE,
+    "parts": _PARTS,
+    "bare": _BARE,
 }
-_PAPERS_OWN = ["1", "2", "3", "4", "f2"]
 
+
+# ---- Running the trials --------------------------------------------------------------
+# The trials stand in one line, experiment after experiment, and are dealt out in turn to the
+# workers. Each has a pipe of its own. So their results are read in order, nothing needs a
+# semaphore, and a worker that dies is noticed: its pipe ends, with an EOFError.
+def _share(plan: list[_Experiment], seeds: range, first: int, step: int) -> Iterator[_Trial]:
+    for experiment, seed in itertools.islice(itertools.product(plan, seeds), first, None, step):
+        yield experiment.trial(seed)
+
+
+def _work(reader: Any, writer: Any, *share: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The main process gets Ctrl-C, and stops this.
+    reader.close()  # so that the pipe breaks, and ends this, if the main process is killed
+    for trial in _share(*share):
+        writer.send(trial)
+
+
+def _start(
+    plan: list[_Experiment], seeds: range, jobs: int, at_the_end: contextlib.ExitStack
+) -> Iterator[_Trial]:
+    """Every trial in order: from workers if they are wanted and can be had, or else from here."""
+    if jobs > 1:
+        try:
+            import multiprocessing  # only here, since some Pythons have none
+
+            readers = []
+            for k in range(jobs):
+                reader, writer = multiprocessing.Pipe(duplex=False)
+                arguments = (reader, writer, plan, seeds, k, jobs)
+                worker = multiprocessing.Process(target=_work, args=arguments, daemon=True)
+                with writer:  # Only the worker may keep this end open.
+                    worker.start()
+                at_the_end.callback(worker.kill)
+                readers.append(reader)
+            return (reader.recv() for reader in itertools.cycle(readers))
+        except (ImportError, NotImplementedError, OSError) as error:
+            at_the_end.close()
+            print(f"Note: using one process, as no others can be made ({error}).", file=sys.stderr)
+    return _share(plan, seeds, 0, 1)
+
+
+def _run(plan: list[_Experiment], seeds: range, jobs: int) -> Generator[_Results, None, None]:
+    """Run the experiments in turn, and yield each one's trials as soon as they are whole."""
+    start = shown = time.monotonic()
+    done, total = 0, len(seeds) * sum(map(_cost, plan))
+    with contextlib.ExitStack() as at_the_end:
+        coming = _start(plan, seeds, jobs, at_the_end)
+        for number, experiment in enumerate(plan, 1):
+            trials = []
+            for trial in itertools.islice(coming, len(seeds)):
+                trials.append(trial)
+                done, now = done + _cost(experiment), time.monotonic()
+                if len(trials) == len(seeds):
+                    yield {experiment: trials}
+                if len(trials) == len(seeds) or now - shown > 5:
+                    shown, left = now, (now - start) * (total - done) / done
+                    place = f"[{number}/{len(plan)}] {experiment.name}"
+                    _progress(
+                        f"{place}: {len(trials)}/{len(seeds)} trials, about {left:.0f} s left"
+                    )
+
+
+def _cost(experiment: _Experiment) -> int:
+    """A trial's running time, roughly and in no unit, to estimate the time left."""
+    return _PUBLISHED[experiment.name].evals * (_n(experiment.name) + 5)
+
+
+def _progress(text: str) -> None:
+    """On a terminal, one line that is written over, and that "" clears. Elsewhere, a log."""
+    if sys.stderr.isatty():
+        print(f"\r{text:<70}\r", end="", file=sys.stderr, flush=True)
+    elif text:
+        print(text, file=sys.stderr, flush=True)
+
+
+# ---- Printing ------------------------------------------------------------------------
 _SHORT_LEGEND = (
     "Rate is the per cent of trials that meet condition (5). Evals and error are means over those"
     " (for F2, over all). Intervals are 95%. Published figures are copied (F1's rate is assumed)."
@@ -565,28 +742,18 @@ _LEGEND = (  # for JSON, whose rows also have the one-sided verdict
     " (for F2, an error at most the paper's) with evals within 15% of the paper's;"
     " 'better' is the same with fewer evals still; anything else is 'short'."
 )
-
-
-def _fill(table: _Table, results: _Results) -> Optional[dict[str, Any]]:
-    """A table with the rows that have been run, or None if there are none."""
-    rows = table.measure(table.rows, results)
-    if not rows:
-        return None
-    return {
-        "title": table.title,
-        "rows": [{column: row[column] for column in table.columns} for row in rows],
-        "summary": table.summary(rows) if table.summary else None,
-    }
-
-
-# ---- Printing ------------------------------------------------------------------------
-
-
 _FOR_PEOPLE = ("text", "markdown")
 _POOLED_DIGITS = {"rate": 1, "rate_change": 1, "cost_ratio": 3}
 
 
-def _cell(row: _Row, column: str) -> str:
+def _fill(table: _Table, results: _Results) -> dict[str, Any]:
+    """A table as JSON has it, with the rows that have been run."""
+    lines, summary = table.fill(results)
+    rows = [{column: line[column] for column in table.columns} for line in lines]
+    return {"title": table.title, "rows": rows, "summary": summary}
+
+
+def _cell(row: _Cells, column: str) -> str:
     value = row.get(column, "")
     if value is None:
         return "-"
@@ -598,14 +765,15 @@ def _cell(row: _Row, column: str) -> str:
         return f"{value:.0f} +-{row['evals_high'] - value:.0f}"
     # A pooled row has thousands of trials behind it, and so more digits.
     digits = _POOLED_DIGITS.get(column, 0) if "variant" in row else 0
-    figures = [row.get(name) for name in _with_interval(column)]
+    figures = [value, row.get(column + "_low"), row.get(column + "_high")]
+    # Adding 0 turns -0.0 into 0.0.
     shown = [f"{round(figure, digits) + 0:.{digits}f}" for figure in figures if figure is not None]
     return "{} [{},{}]".format(*shown) if len(shown) == 3 else shown[0]
 
 
-def _by_source(row: _Row) -> list[_Row]:
+def _by_source(row: _Cells) -> list[_Cells]:
     """One function's row as several: our figures, then the paper's, then each that it quotes."""
-    sources: dict[str, _Row] = {}
+    sources: dict[str, _Cells] = {}
     for column, value in row.items():
         source, figure = "rerun", column
         if column.startswith(("paper_", "quoted_")):
@@ -614,7 +782,7 @@ def _by_source(row: _Row) -> list[_Row]:
     return list(sources.values())
 
 
-def _shown(key: str, rows: list[_Row]) -> tuple[list[str], list[_Row]]:
+def _shown(key: str, rows: list[_Cells]) -> tuple[list[str], list[_Cells]]:
     """The columns and rows to show: one grade, and the paper's tables within 100 characters."""
     hidden = ["verdict"]
     if key == "2":
@@ -624,13 +792,14 @@ def _shown(key: str, rows: list[_Row]) -> tuple[list[str], list[_Row]]:
     return [c for c in rows[0] if c not in hidden and not c.endswith(("_low", "_high"))], rows
 
 
-def _grid(columns: list[str], rows: list[_Row], markdown: bool) -> str:
+def _grid(columns: list[str], rows: list[_Cells], markdown: bool) -> str:
     titles = [column.replace("_", " ") for column in columns]
     lines = [[_cell(row, column) for column in columns] for row in rows]
     if markdown:
         lines = [titles, ["---"] * len(columns), *lines]
         return "\n".join("| " + " | ".join(line) + " |" for line in lines)
-    upper, _, lower = map(list, zip(*(title.rpartition(" ") for title in titles)))
+    upper = [title.rpartition(" ")[0] for title in titles]  # A title's last word goes below.
+    lower = [title.rpartition(" ")[2] for title in titles]
     lines = [upper, lower, *lines] if any(upper) else [lower, *lines]
     widths = [max(map(len, cells)) for cells in zip(*lines)]
     return "\n".join("  ".join(map(str.rjust, line, widths)).rstrip() for line in lines)
@@ -638,7 +807,7 @@ def _grid(columns: list[str], rows: list[_Row], markdown: bool) -> str:
 
 def _print_table(key: str, results: _Results, markdown: bool) -> None:
     table = _fill(_TABLES[key], results)
-    if table is None:
+    if not table["rows"]:
         return
     _progress("")
     print(("### " + table["title"] if markdown else textwrap.fill(table["title"], 100)) + "\n")
@@ -657,22 +826,24 @@ def _print_the_rest(keys: list[str], results: _Results, seeds: range, style: str
         print(textwrap.fill(f"{runs} {_SHORT_LEGEND}", 100))
         return
     filled = {key: _fill(_TABLES[key], results) for key in keys}
-    tables = {key: table for key, table in filled.items() if table}
+    tables = {key: table for key, table in filled.items() if table["rows"]}
     if style == "json":
         report = {"seed": seeds[0], "trials": len(seeds), "legend": _LEGEND}
         print(json.dumps({**report, "tables": tables}, indent=1))
     else:
         rows = [{"table": key, **row} for key, t in tables.items() for row in t["rows"]]
         columns = list(dict.fromkeys(column for row in rows for column in row))
-        columns.sort(key="agreement".__eq__)  # last, so that the released columns keep their places
+        if "agreement" in columns:  # It goes last, so that the older columns keep their places.
+            columns.remove("agreement")
+            columns.append("agreement")
         writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
 
 
 # ---- The command line ----------------------------------------------------------------
-
 _MAX_TRIALS = 1_000_000  # minutes for the cheapest row, and days for the dearest
+_MAX_JOBS = 60  # Each holds a few open files, and a host may allow only 256.
 
 
 def _whole_number(least: int, most: float = math.inf) -> Callable[[str], int]:
@@ -696,7 +867,11 @@ def _names(text: str) -> list[str]:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+        description="Rerun the experiments of the SCGA paper (Hedar and Fukushima, 2003), and print"
+        " them beside its figures. Trial t of every row has the seed SEED + t. Standard output"
+        " depends on the seed and never on --jobs; progress goes to standard error. Text and"
+        " Markdown show each table as it finishes, the paper's first. Ctrl-C prints the finished"
+        " rows."
     )
     add = parser.add_argument
     tables = "may be repeated; paper is 1, 2, 3, 4 and f2; default: all"
@@ -710,24 +885,29 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _chosen_tables(options: argparse.Namespace) -> list[str]:
+    """Their keys, each once, in the order in which they are printed."""
+    quick = ["1", "3", "4", "f2"] if options.functions else ["1"]
+    keys: list[str] = []
+    for key in options.table or (quick if options.quick else _TABLES):
+        keys += _PAPERS_OWN if key == "paper" else [key]
+    if options.format in _FOR_PEOPLE:  # The paper's come first.
+        keys = [key for key in keys if key in _PAPERS_OWN] + keys
+    return list(dict.fromkeys(keys))
+
+
 def _main(argv: Optional[Sequence[str]]) -> int:
     parser = _parser()
     options = parser.parse_args(argv)
-    quick = ["1", "3", "4", "f2"] if options.functions else ["1"]
-    asked = options.table or (quick if options.quick else _TABLES)
-    keys = list(
-        dict.fromkeys(k for key in asked for k in (_PAPERS_OWN if key == "paper" else [key]))
-    )
+    keys = _chosen_tables(options)
     for_people = options.format in _FOR_PEOPLE
-    if for_people:
-        keys.sort(key=lambda key: key not in _PAPERS_OWN)
     names = options.functions or [name for name in PROBLEMS if not options.quick or _n(name) <= 10]
-    trials = options.trials or (20 if options.quick else 100)
+    trials = options.trials or (20 if options.quick else _TRIALS)
     seeds = range(options.seed, options.seed + trials)
-    needs = {key: [e for e, _ in _TABLES[key].rows if e.name in names] for key in keys}
+    needs = {key: [e for e, _ in _TABLES[key].plan if e.name in names] for key in keys}
     wanted = [e for experiments in needs.values() for e in experiments]
     if not wanted:
-        valid = dict.fromkeys(e.name for key in keys for e, _ in _TABLES[key].rows)
+        valid = dict.fromkeys(e.name for key in keys for e, _ in _TABLES[key].plan)
         parser.error(f"that table has only these functions: {', '.join(valid)}")
     for name in options.functions or []:
         if all(e.name != name for e in wanted):
@@ -735,7 +915,7 @@ def _main(argv: Optional[Sequence[str]]) -> int:
 
     results: _Results = {}
     status = 0
-    jobs = min(options.jobs or os.cpu_count() or 1, trials, 60)  # Windows allows 61
+    jobs = min(options.jobs or os.cpu_count() or 1, trials, _MAX_JOBS)
     try:
         with contextlib.closing(_run(list(dict.fromkeys(wanted)), seeds, jobs)) as experiments:
             for finished in experiments:
@@ -747,6 +927,10 @@ def _main(argv: Optional[Sequence[str]]) -> int:
         _progress("")
         print("Interrupted: printing the finished rows only.", file=sys.stderr)
         status = 130
+    except EOFError:
+        _progress("")
+        print("A worker was killed, or died: printing the finished rows only.", file=sys.stderr)
+        status = 1
     _print_the_rest(keys, results, seeds, options.format)
     return status
 
@@ -754,7 +938,8 @@ def _main(argv: Optional[Sequence[str]]) -> int:
 def main(argv: Optional[Sequence[str]] = None) -> int:
     """Run the command line.
 
-    Returns 0, or 130 after Ctrl-C, 141 if the reader went away, or 1 if the disk is full.
+    Returns 0, or 130 after Ctrl-C, 141 if the reader went away, or 1 if a worker died or
+    the disk is full.
     """
     try:
         try:

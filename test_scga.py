@@ -1528,11 +1528,11 @@ def test_people_get_the_table_first_one_grade_and_a_short_legend_last(capsys, st
 def test_the_papers_tables_fit_in_100_columns(capsys):
     results = {  # two trials that differ greatly give the widest intervals
         e: [
-            paper_tables._Trial(True, k * paper_tables._PUBLISHED[e.name].evaluations, 1e-9)
+            paper_tables._Trial(True, k * paper_tables._PUBLISHED[e.name].evals, 1e-9)
             for k in (1, 2)
         ]
         for key in paper_tables._PAPERS_OWN
-        for e, _ in paper_tables._TABLES[key].rows
+        for e, _ in paper_tables._TABLES[key].plan
     }
     paper_tables._print_the_rest(paper_tables._PAPERS_OWN, results, range(2), "text")
     text = capsys.readouterr().out
@@ -1567,6 +1567,10 @@ def test_the_bare_table_fits_nothing(capsys):
         assert row["evals"] == scga(problem.func, problem.region, seed=0).nfev
 
 
+def row_of(name, trials):
+    return paper_tables._row(paper_tables._Experiment.on(name), trials)
+
+
 def test_intervals():
     # Wilson's limit for n of n is n / (n + z^2); for 1 and 3, the standard error is 1.
     assert paper_tables._rate_interval(100, 100) == approx((100 / 1.038415, 100), rel=1e-5)
@@ -1582,7 +1586,7 @@ def test_intervals():
 )
 def test_verdicts(wins, evaluations, verdict):
     trials = [paper_tables._Trial(k < wins, evaluations, 0) for k in range(100)]
-    assert paper_tables._measure(paper_tables._Experiment("Z2"), trials)["verdict"] == verdict
+    assert row_of("Z2", trials).verdict == verdict
 
 
 @cases(
@@ -1594,13 +1598,13 @@ def test_verdicts(wins, evaluations, verdict):
 )
 def test_agreement_is_two_sided(name, wins, evaluations, agreement):
     trials = [paper_tables._Trial(k < wins, evaluations, 0) for k in range(100)]
-    assert paper_tables._measure(paper_tables._Experiment(name), trials)["agreement"] == agreement
+    assert row_of(name, trials).agreement == agreement
 
 
 @cases("error, agreement", [(1e-6, "better"), (1e-3, "matches"), (1e-2, "worse")])
 def test_f2_agrees_by_its_error(error, agreement):
     trials = [paper_tables._Trial(False, 8127, error)] * 5
-    assert paper_tables._measure(paper_tables._Experiment("F2"), trials)["agreement"] == agreement
+    assert row_of("F2", trials).agreement == agreement
 
 
 def test_the_test_of_a_rate():
@@ -1648,8 +1652,8 @@ def test_the_interval_of_a_pooled_cost_holds_the_truth():
             ]
             for _ in range(3)
         ]
-        pooled = paper_tables._pool(trials)
-        _, low, high = paper_tables._scaled(pooled.per_success, pooled.logs)
+        pooled = paper_tables._pooled(trials)
+        low, high = paper_tables._log_interval(pooled.per_success, pooled.logs)
         held += low < math.exp(5) / 0.8 < high
     assert 180 <= held <= 198
 
@@ -1683,8 +1687,9 @@ def test_a_full_disk_gets_one_line(style):
 
 @cases("first_knot, ticks", [(0, [-10, 0, 10]), (0.5, [-20 / 3, 0, 20 / 3])])
 def test_the_other_grids(first_knot, ticks):
-    region, p = paper_tables._setting(paper_tables._Experiment("B1", first_knot=first_knot), 0)
-    mains, edge = s._starting_points(run_of(2, len, [0.5] * 18, mu=3, edge=p.edge), region)
+    experiment = paper_tables._other_grid("B1", first_knot)
+    run = run_of(2, len, [0.5] * 18, mu=3, edge=experiment.parameters.edge)
+    mains, edge = s._starting_points(run, experiment.region)
     assert [main.x[1] for main in mains[:3]] == approx(ticks) and edge == approx(2)
 
 
@@ -1704,17 +1709,77 @@ def test_a_function_outside_the_chosen_table_is_noted(capsys):
     assert "F1 is not in" in capsys.readouterr().err
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT to a process group")
-def test_ctrl_c_keeps_the_finished_rows():
-    command = [sys.executable, str(ROOT / "paper_tables.py"), "--table=1", "--functions=RC,R20"]
-    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's & ignores it
+# ---- Where processes are not to be had, or do not last ----
+
+
+def script_on(host, arguments):
+    """The command that runs paper_tables.py after some code that changes the host."""
+    run = f"import paper_tables; sys.exit(paper_tables.main({arguments.split()}))"
+    return [sys.executable, "-c", f"import os, sys\n{host}\n{run}"]
+
+
+NO_MODULE = "sys.modules['_multiprocessing'] = None"
+NO_SEMAPHORES = "import _multiprocessing; del _multiprocessing.SemLock"
+ONLY_ONE_MORE = """
+import itertools, multiprocessing
+start, count = multiprocessing.Process.start, itertools.count()
+multiprocessing.Process.start = lambda p: os.close(-1) if next(count) else start(p)
+"""
+
+
+@cases(
+    "host, jobs, noted",
+    [
+        ("sys.modules['multiprocessing'] = None", "--jobs 1", False),
+        (NO_MODULE, "--jobs 1", False),
+        (NO_MODULE, "", True),
+        (NO_SEMAPHORES, "", False),
+        (ONLY_ONE_MORE, "--jobs 3", True),
+    ],
+)
+def test_a_restricted_host_gives_the_same_tables(capsys, host, jobs, noted):
+    arguments = "--table 1 --table control --functions RC,GP --trials 4"
+    command = script_on(f"os.cpu_count = lambda: 2\n{host}", f"{arguments} {jobs}")
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout) == (0, tables(capsys, f"{arguments} --jobs 2"))
+    assert ("using one process" in done.stderr) == noted and "Traceback" not in done.stderr
+
+
+def disturbed(host, jobs, disturb):
+    """The status and the errors of a run that is disturbed after its first row, and keeps that."""
+    restore = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"  # after &
+    command = script_on(f"{restore}\n{host}", f"--table 1 --functions RC,R20 --jobs {jobs}")
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, start_new_session=True, preexec_fn=restore, **pipes) as process:
-        next(line for line in process.stderr if "RC: 100/100" in line)
-        os.killpg(process.pid, signal.SIGINT)
-        out, err = process.communicate(timeout=60)
-    assert process.returncode == 130 and " RC " in out and "R20" not in out
-    assert "Traceback" not in err
+    with subprocess.Popen(command, cwd=ROOT, start_new_session=True, **pipes) as process:
+        try:
+            next(line for line in process.stderr if "RC: 100/100" in line)
+            disturb(process)
+            out, err = process.communicate(timeout=60)  # A worker left alive would hold these open.
+        finally:
+            process.kill()
+    assert " RC " in out and "R20" not in out and "Traceback" not in err
+    return process.returncode, err
+
+
+def starting_by(method):
+    return f"import multiprocessing; multiprocessing.set_start_method({method!r})"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT to a process group")
+@cases("method, jobs", [("fork", 1), ("fork", 2), ("spawn", 2)])
+def test_ctrl_c_keeps_the_finished_rows(method, jobs):
+    status, err = disturbed(starting_by(method), jobs, lambda p: os.killpg(p.pid, signal.SIGINT))
+    assert status == 130 and "Interrupted" in err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends signals")
+@cases("method", ["fork", "spawn"])
+@cases("choose", ["min", "max"])
+def test_a_killed_worker_ends_the_run_and_keeps_the_finished_rows(method, choose):
+    kill = f"os.kill({choose}(p.pid for p in multiprocessing.active_children()), signal.SIGKILL)"
+    host = f"{starting_by(method)}\nsignal.signal(signal.SIGUSR1, lambda *_: {kill})"
+    status, err = disturbed(host, 2, lambda process: process.send_signal(signal.SIGUSR1))
+    assert status == 1 and "worker was killed" in err
 
 
 # ==== The README and the docstrings ===================================================
@@ -1755,7 +1820,7 @@ def test_the_readme_quotes_a_real_step():
     assert ast.dump(step) in statements
 
 
-@cases("module", [s, testfunctions])
+@cases("module", [s, testfunctions, paper_tables])
 def test_docstring_examples(module):
     outcome = doctest.testmod(module)
     assert outcome.attempted > 0 and outcome.failed == 0
