@@ -1,4 +1,4 @@
-"""Rerun the experiments of the SCGA paper, and print them beside its figures.
+"""Rerun the experiments on the Simplex Coding Genetic Algorithm, beside its paper's figures.
 
     A. Hedar and M. Fukushima, Optimization Methods and Software 18 (2003) 265-282.
 
@@ -32,7 +32,14 @@ __all__ = ["main"]
 
 # ==== Part 1. The paper's experiment (§4.2) ===========================================
 # The paper runs SCGA 100 times on each test function, and reports how often it found the
-# minimum, at what cost, and how closely. PROBLEMS has those functions, by their short names.
+# minimum, at what cost, and how closely. PROBLEMS has those functions, by short names: S5, for
+# one, is Shekel's with 5 terms, in n = 4 variables. Its row of Table 1 is made in three steps:
+#
+#     experiment = _Experiment.on("S5")                          its range, and our sizes
+#     trials = [experiment.trial(seed) for seed in range(100)]   run SCGA, and judge each run
+#     _average("S5", trials)                                     a rate, a mean count, a mean error
+#
+# Parts 2 and 4 only add intervals and grades to that, and share the trials among processes.
 _TRIALS = 100
 
 
@@ -79,14 +86,15 @@ _PUBLISHED = {
 
 
 # ---- Our sizes -----------------------------------------------------------------------
-# Two settings vary by function: mu, the knots along each coordinate of the starting grid, and
-# M, the size of the population (§4.1.1). The paper does not list its own.
-# FITTED CHOICE: ours were chosen on seeds from 1,000,000 up, which the reported runs do not use.
+# For n <= 10, SCGA lays a grid of mu^n points, its knots, over the range. The best M of them
+# start the population's simplices (§4.1.1). Only mu and M vary by function, and the paper does
+# not list its own. FITTED CHOICE: ours aim to do at least as well as it reports. They were chosen
+# on seeds from 1,000,000 up, which the reported runs do not use.
 _MU = {"ES": 3, "SH": 4, "B1": 3, "B2": 3, "B3": 3, "F1": 3, "F5": 3}  # otherwise 2
 _M = {
     **{"DJ": 2, "H3": 2, "S5": 8, "S7": 8, "S10": 8, "R5": 5, "Z5": 4, "H6": 3},
     **{"GR": 3, "R10": 3, "Z10": 2, "R20": 12, "Z20": 4, "F2": 6},
-}  # otherwise mu^2
+}  # The rest have n = 2, and keep all mu^2 knots.
 
 
 def _n(name: str) -> int:
@@ -161,8 +169,9 @@ def _mean(values: Sequence[float]) -> Optional[float]:
 
 # ---- Tables 1 to 4 -------------------------------------------------------------------
 # The columns rate, evals and error are the averages above, and min and max are the extremes of
-# evals. Those named paper_... are the published figures, and quoted_... are the paper's figures
-# for other methods, which we do not rerun. The rest are Part 2's, where _Row lists them all.
+# their counts. per_success is the evaluations of all trials, failures too, for each success.
+# Those named paper_... are the published figures, and quoted_... are the paper's figures for other
+# methods, which we do not rerun. The rest are Part 2's, where _row() adds them to the averages.
 _Cells = dict[str, Any]  # one line of a table, by column
 _Plan = list[tuple[_Experiment, _Cells]]  # what to run for each row, and its fixed cells
 _Results = dict[_Experiment, list[_Trial]]  # the experiments that have been run
@@ -192,7 +201,8 @@ def _columns(*own: str) -> list[str]:
     return ["function", "mu", "M", *rate, *evals, *own, "verdict", "agreement"]
 
 
-# Table 2's RCGA, CGA and DSSA: evaluations, with the rate where it is not 100%.
+# Table 2's real-coded GA (RCGA), continuous GA (CGA) and direct search simulated annealing
+# (DSSA): evaluations, with the rate where it is not 100%.
 _TABLE_2 = {
     "RC": ("490", "620", "118"),
     "ES": ("642", "1504", "1442 (93%)"),
@@ -355,7 +365,7 @@ def _summary(rows: list[_Row]) -> str:
         f"{count('matches')} of {len(rows)} rows match the paper. Of the others,"
         f" {count('better')} did better and {count('worse')} worse."
     )
-    ratios = [
+    ratios = [  # The paper gives no cost for its failures, so take it to be that of its successes.
         row.per_success / (row.paper_evals * 100 / row.paper_rate)
         for row in rows
         if row.paper_rate and row.per_success
@@ -414,7 +424,7 @@ _BARE = _Table(
 
 # ---- Control: how much is owed to where the knots happen to fall? --------------------
 def _widened(region: Sequence[tuple[float, float]], seed: str) -> list[tuple[float, float]]:
-    """Each range widened at random by up to 30% on each side. The race uses this too."""
+    """Each range widened at random by up to 30% on each side. The benchmarks use this too."""
     draw = random.Random(seed).random
     return [(a - 0.3 * draw() * (b - a), b + 0.3 * draw() * (b - a)) for a, b in region]
 
@@ -438,7 +448,8 @@ _CONTROL = _Table(
 # ---- Readings: what if the paper meant something else? -------------------------------
 def _other_grid(name: str, first_knot: float) -> _Experiment:
     """The first knot lies this many spacings inside the boundary, where scga() has 1."""
-    # To get that grid, hand scga() a larger region, and take the growth out of the edge again.
+    # To get that grid, hand scga() a larger region, and take the growth out of p.edge,
+    # which sets the first simplices' edge as a share of the region.
     p = _Experiment.on(name).parameters
     growth = (p.mu + 1) / (p.mu - 1 + 2 * first_knot)
     margin = (growth - 1) / 2
@@ -447,7 +458,7 @@ def _other_grid(name: str, first_knot: float) -> _Experiment:
 
 
 def _plainest(name: str) -> _Experiment:
-    """Nothing fitted but mu: Q holds copies, and every knot has a simplex."""
+    """Nothing fitted but mu: the mating pool holds copies, and every knot has a simplex."""
     knots = _MU.get(name, 2) ** _n(name)
     return _Experiment.on(name, duplicate_parents=True, population_size=knots)
 
@@ -513,7 +524,7 @@ _VARIANTS: dict[str, dict[str, Any]] = {
     "no mutation": {"p_m": 0},
     "no selection pressure": {"eta_max": 1},
     "no local iterations": {"local_iterations": 0},
-    "Kelley's original": {"original_kelley": True},
+    "Kelley's original": {"original_kelley": True},  # the final stage without our amendments
 }
 _PARTS_LEGEND = (
     "Each row pools its functions. Per success is the geometric mean of all trials' evaluations,"
@@ -605,6 +616,8 @@ def _pooled(functions: Iterable[list[_Trial]]) -> _Pooled:
     if rate == 0:
         return _Pooled(rate, None, rates, logs)
     per_success = math.exp(statistics.fmean(logs)) / (rate / 100)
+    # log(per_success) = mean(logs) - log(rate) + a constant. To first order (the delta method),
+    # a seed whose rate is r moves log(rate) by r / rate, and another constant.
     return _Pooled(rate, per_success, rates, [log - r / rate for log, r in zip(logs, rates)])
 
 
@@ -761,7 +774,7 @@ def _cell(row: _Cells, column: str) -> str:
         return value
     if column.endswith("error"):
         return f"{value:.2e}"
-    if column == "evals" and row.get("evals_high") is not None:  # symmetric, and narrower so
+    if column == "evals" and row.get("evals_high") is not None:  # +- takes less width
         return f"{value:.0f} +-{row['evals_high'] - value:.0f}"
     # A pooled row has thousands of trials behind it, and so more digits.
     digits = _POOLED_DIGITS.get(column, 0) if "variant" in row else 0
@@ -881,7 +894,11 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=_whole_number(0), default=0, help="of the first trial; default: 0")
     add("--jobs", type=_whole_number(1), help="processes; default: one per core")
     add("--format", choices=["text", "markdown", "csv", "json"], default="text")
-    add("--quick", action="store_true", help="default to Table 1, n <= 10, 20 trials")
+    add(
+        "--quick",
+        action="store_true",
+        help="default to 20 trials of Table 1 (n <= 10) or --functions",
+    )
     return parser
 
 
