@@ -4,7 +4,10 @@
     python conformance/check.py --vectors mine.txt ./my-port
 
 The function takes a list of floats and returns a number. The port never needs it: its
-values go on a tape.
+values go on a tape. With --explain in place of --out, no file is written, and what scga.py
+did in one generation of that run is printed:
+
+    python conformance/record.py model.py:misfit --region "(-5, 5), (0, 3)" --explain 3
 """
 
 import argparse
@@ -17,7 +20,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Optional
 
-from kit import recording, shapes, vector_format
+from kit import explain, recording, shapes, vector_format
 
 
 def _literal(text: str) -> Any:
@@ -71,9 +74,20 @@ def _parser() -> argparse.ArgumentParser:
     add("--op", choices=shapes.RUNS, help="default: scga, or kelley")
     add("--seed", type=int, default=0, help="as in scga(); default: 0")
     add("--set", type=_setting, action="append", metavar="NAME=VALUE", help="a parameter; repeats")
-    add("--out", type=Path, required=True, metavar="FILE.txt", help="the vector file to write")
+    add("--explain", type=int, metavar="N", help="print generation N; 0 is the initial population")
+    add("--out", type=Path, metavar="FILE.txt", help="the vector file to write")
     add("--force", action="store_true", help="replace that file if it exists")
     return parser
+
+
+def _write(vector: vector_format.Vector, out: Path) -> None:
+    vector.name = "-".join(out.stem.split()) or vector.name
+    out.write_bytes(vector_format.write([vector], "record.py").encode())
+    best, counts = vector.expected[-2:]
+    print(f"{out}: {counts.numbers[0]:.0f} evaluations, lowest value {best.numbers[-1]:g}.")
+    longest = max(map(len, vector.inputs))
+    if longest > recording.LONGEST_LINE:
+        print(f"Note: the port must read a line of {longest} bytes, past the usual 50 kB.")
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
@@ -84,9 +98,13 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     settings = {name: value for name, value in options.set or [] if value is not None}
     if (op == "scga") != (options.region is not None):
         parser.error("scga takes --region, and the local searches take --simplex")
-    if options.out.is_dir() or not options.out.parent.is_dir():
+    if options.out is None and options.explain is None:
+        parser.error("give --out, to write a vector, or --explain, to print a generation")
+    if options.explain is not None and (op != "scga" or options.explain < 0):
+        parser.error("--explain takes a generation from 0 up, of a run of scga with --region")
+    if options.out and (options.out.is_dir() or not options.out.parent.is_dir()):
         parser.error(f"--out must name a file in a folder that exists, not {options.out}")
-    if options.out.exists() and not options.force:
+    if options.out and options.out.exists() and not options.force:
         parser.error(f"{options.out} exists; --force replaces it")
     try:  # A run that ends at once refuses bad arguments, so func's errors keep their traceback.
         recording.run("", "", op, lambda _: -math.inf, start, recording.draws_from(0), **settings)
@@ -97,19 +115,19 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     except (LookupError, ModuleNotFoundError) as error:
         parser.error(str(error))
 
-    name = "-".join(options.out.stem.split()) or "mine"
     about = f"{Path(options.function).name}, seed {options.seed}"
     source = recording.draws_from(options.seed)
-    vector = recording.run(name, about, op, func, start, source, **settings)
-    try:
-        options.out.write_bytes(vector_format.write([vector], "record.py").encode())
-    except OSError as error:
-        parser.error(str(error))
-    best, counts = vector.expected[-2:]
-    print(f"{options.out}: {counts.numbers[0]:.0f} evaluations, lowest value {best.numbers[-1]:g}.")
-    longest = max(map(len, vector.inputs))
-    if longest > recording.LONGEST_LINE:
-        print(f"Note: the port must read a line of {longest} bytes, past the usual 50 kB.")
+    vector = recording.run("mine", about, op, func, start, source, **settings)
+    if options.out:
+        try:
+            _write(vector, options.out)
+        except OSError as error:
+            parser.error(str(error))
+    if options.explain is not None:
+        story = explain.Story(vector)
+        if options.explain not in story.populations:
+            parser.error(f"--explain: this run has generations 0 to {max(story.populations)}")
+        print("\n".join(story.of(options.explain)))
     return 0
 
 

@@ -60,7 +60,8 @@ def _place(vector: Vector, index: int) -> str:
     """Where in the run the expected line with this index falls."""
     line, number, parts = vector.expected[index], generation(vector, index), []
     if vector.op in ("scga", "batched"):
-        over = number == generation(vector, len(vector.expected))
+        cut_short = line.step.startswith(("4.1.1", "3.1", "3.2.2"))
+        over = number == generation(vector, len(vector.expected)) and not cut_short
         parts = [f"final stage, after generation {number - 1}" if over else f"generation {number}"]
     parts.append(f"section {line.step}")
     if line.keyword == "eval":

@@ -96,3 +96,40 @@ def test_any_place_in_any_run_can_be_explained(name):
         mismatch = compare.first_mismatch(vector, vector.expected[:index])
         first, *rest = explain.explain(vector, mismatch, 0)
         assert bool(rest) != ("in no generation" in first)
+
+
+KNOTS = "_order([run.evaluate(x) for x in points])"
+
+
+@cases(
+    "source, name, generations",
+    [
+        (faults.SOURCE.replace(KNOTS, KNOTS + "[::-1]"), "initial-grid", [0]),
+        (faults.SOURCE.replace(KNOTS, KNOTS + "[::-1]"), "grid", [0]),
+        (faults.SOURCE.replace(KNOTS, KNOTS + "[::-1]"), "batched-nine-knots", [0, 4]),
+        (faults.RULE_FAULTS["unstable order of P_0"].source(), "batched-nan", [0, 1]),
+        (faults.FAULTS["late reduction"].source(), "batched-grid", [6]),
+    ],
+    ids=range(5),
+)
+def test_generation_0_is_described_whenever_it_may_be_at_fault(source, name, generations):
+    text = "\n".join(explained(source, name))
+    assert [int(k) for k in re.findall(r"did in generation (\d+)", text)] == generations
+    assert ("starting points, these are kept" in text) == (0 in generations)
+
+
+def test_a_run_that_ends_among_the_knots_ends_in_generation_0():
+    vector = NAMED["minus-infinity-knot"]
+    mismatch = compare.first_mismatch(vector, [])
+    assert mismatch.report[0].startswith("generation 0")
+    assert "the run ends here" in explain.explain(vector, mismatch, 0)[1]
+
+
+@cases("at_x_e, kept", [(0, "x_e"), (1, "x_r")])
+def test_an_expansion_says_which_point_it_kept(at_x_e, kept):
+    # The best knot, at 5, gets a vertex at 4. The reflection finds 1. Then the other knot.
+    given = {"n": 1, "local_iterations": 1, "region": [0, 3], "draws": [0.5] * 2}
+    values = [5, 6, 4, 7, 1, at_x_e, 9, 6.5]
+    vector = recording.record("", 1, "", "initial", values=values, **given)
+    text = "\n".join(explain.Story(vector).of(0))
+    assert f"survivor {at_x_e:.1f}   first simplex 0 (expand [{kept} kept])" in text

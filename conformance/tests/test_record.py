@@ -1,6 +1,8 @@
 """record.py."""
 
 import inspect
+import math
+import re
 import sys
 
 import pytest
@@ -8,7 +10,7 @@ import pytest
 import check
 import record
 from kit import vector_format
-from scga import Parameters, kelley_nelder_mead, nelder_mead, scga
+from scga import Generation, Parameters, kelley_nelder_mead, nelder_mead, scga
 from support import REFERENCE
 from test_scga import TRIANGLE, cases, q
 
@@ -59,3 +61,29 @@ def test_record_refuses(arguments, words, tmp_path, capsys):
     with pytest.raises(SystemExit, match="2"):
         record.main([*arguments.split(), "--out", str(tmp_path / "mine.txt")])
     assert words in capsys.readouterr().err.splitlines()[-1] and not list(tmp_path.iterdir())
+
+
+@cases("number", [0, 1, 7])
+def test_explain_prints_one_generation_and_writes_nothing(number, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path[:])
+    arguments = f"math:prod --region (-1,1),(0,2) --seed 5 --set mu=3 --explain {number}"
+    assert record.main(arguments.split()) == 0
+    events, text = [], capsys.readouterr().out
+    scga(math.prod, [(-1, 1), (0, 2)], seed=5, parameters=Parameters(mu=3), observer=events.append)
+    due = [e for e in events if isinstance(e, Generation)][number]
+    assert [float(f) for f in re.findall(r"survivor (\S+)", text)] == [v[0] for v in due.values]
+    assert f"in generation {number}," in text and not list(tmp_path.iterdir())
+
+
+@cases(
+    "arguments, words",
+    [("--region (0,1)", "give --out"), ("--region (0,1) --explain -1", "from 0 up")]
+    + [("--simplex [0],[1] --explain 0", "--region")]
+    + [("--region (0,1) --set max_generations=2 --explain 3", "generations 0 to 2")],
+)
+def test_explain_refuses(arguments, words, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "path", sys.path[:])
+    with pytest.raises(SystemExit, match="2"):
+        record.main(["math:fsum", *arguments.split()])
+    assert words in capsys.readouterr().err.splitlines()[-1]

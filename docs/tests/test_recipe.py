@@ -1,13 +1,16 @@
 """The test that oracle.md gives to paste passes a right port, and fails a wrong one."""
 
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 
+from maintain import faults
 from test_scga import ROOT, SOURCE, cases
 
-(RECIPE,) = re.findall(r"```py\n(.*?)```", (ROOT / "docs/oracle.md").read_text("utf-8"), re.DOTALL)
+PAGE = (ROOT / "docs/oracle.md").read_text("utf-8")
+(RECIPE,) = re.findall(r"```py\n(.*?)```", PAGE, re.DOTALL)
 # A port is a copy of scga.py, then this, then its own change.
 SOLVE = """
 def solve(func, region, draw):
@@ -17,6 +20,14 @@ def solve(func, region, draw):
     generations = [(e.simplices, e.values) for e in events if isinstance(e, Generation)]
     return generations, result.x, result.fun, result.nfev
 """
+
+
+def run_recipe(folder, port, chosen):
+    shutil.copy(ROOT / "scga.py", folder)
+    (folder / "my_port.py").write_text(port, encoding="utf-8")
+    (folder / "test_port.py").write_text(RECIPE, encoding="utf-8")
+    command = [sys.executable, "-m", "pytest", "-rA", "-k", chosen]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
 @cases(
@@ -31,15 +42,40 @@ def solve(func, region, draw):
         ),
         ("_reduce = lambda P, number, n: P", False, False, "generation 6 is the first"),
         ("_terminated = lambda run, P, done: done == 9", False, False, "the loop ends"),
-        ("_kelley_amended = lambda run, simplex: None", False, False, "the final stage differs"),
+        ("_kelley_amended = lambda run, simplex: None", False, False, "our best point is"),
+        (  # Generation 0 spends one evaluation too many.
+            "_starting_points = lambda run, box, f=_starting_points: "
+            "run.evaluate([9.0] * run.n) and f(run, box)",
+            False,
+            False,
+            "only the count of evaluations differs",
+        ),
     ],
 )
 def test_the_recipe(change, exact, close, words, tmp_path):
-    shutil.copy(ROOT / "scga.py", tmp_path)
-    (tmp_path / "my_port.py").write_text(SOURCE + SOLVE + change, encoding="utf-8")
-    (tmp_path / "test_port.py").write_text(RECIPE, encoding="utf-8")
-    command = [sys.executable, "-m", "pytest", "-rA", *(["-k", "ripple-2-0"] if change else [])]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode == 0) == (exact and close) and words in done.stdout
+    done = run_recipe(tmp_path, SOURCE + SOLVE + change, "ripple-2-0" if change else "test")
+    assert (done.returncode == 0) == (exact and close)
+    assert re.search(f"^E .*{words}" if change else words, done.stdout, re.MULTILINE)
     for name, passes in (("test_to_the_bit", exact), ("test_within_rounding", close)):
         assert f"{'PASSED' if passes else 'FAILED'} test_port.py::{name}[ripple-2-0]" in done.stdout
+
+
+@cases(
+    "port, chosen",
+    [
+        (SOURCE.replace("best[-1].f - best[0].f <= run.p.epsilon", "False"), "faint"),
+        (faults.FAULTS["alpha not taken afresh"].source(), "kinked"),
+    ],
+    ids=["only a spread of 0 ends the loop", "alpha outlives a restart"],
+)
+def test_both_tests_see_a_subtle_fault(port, chosen, tmp_path):
+    out = run_recipe(tmp_path, port + SOLVE, chosen).stdout
+    for name in ("test_to_the_bit", "test_within_rounding"):
+        assert f"FAILED test_port.py::{name}" in out
+
+
+def test_a_failure_gives_the_command_that_explains_it(tmp_path):
+    out = run_recipe(tmp_path, SOURCE + SOLVE + "_reduce = lambda P, *_: P", "ripple-2-0").stdout
+    command = shlex.split(re.findall(r"^E +python (.*)", out, re.MULTILINE)[0])
+    account = subprocess.check_output([sys.executable, *command], cwd=ROOT, text=True)
+    assert "in generation 6" in account and account.count("survivor") == 2  # of the first 4
