@@ -1,6 +1,6 @@
 """The tests of scga.py, testfunctions.py, paper_tables.py and README.md. They need no other file.
 
-Expected values come from the paper, or from arithmetic shown in the test.
+Expected values come from the paper, from arithmetic shown in the test, or from a released run.
 """
 
 import ast
@@ -8,6 +8,7 @@ import csv
 import dataclasses
 import doctest
 import errno
+import hashlib
 import importlib.util
 import inspect
 import io
@@ -582,6 +583,68 @@ def test_the_numbered_steps_stand_in_order():
         "§3.2.2": "1 2 3 4 5 6",
         "§4.1.1": "1 2",
     }
+
+
+# ==== The released runs ===============================================================
+# Every release gives these runs to the bit. The functions use only + - *, abs and rounding to
+# whole numbers, in a fixed order, so they agree everywhere. Never update a fingerprint.
+
+
+def valley(x):
+    total = 0.0
+    for a, c in zip(x, x[1:]):
+        total += 100 * (a * a - c) * (a * a - c) + (a - 1) * (a - 1)
+    return total
+
+
+def creases(x):
+    total = 0.0
+    for i, c in enumerate(x, 1):
+        total += abs(i * c - 1) + 0.3 * abs(c - round(c))
+    return total
+
+
+def stairs(x):
+    return NAN if x[0] > 2 else math.floor(8 * creases(x))
+
+
+def fingerprint(entry, func, n, settings):
+    """The number of evaluations, and a digest of every event and of the result."""
+    events = []
+    options = {"parameters": Parameters(**settings), "observer": events.append}
+    if entry is scga:
+        result = scga(func, [(-3.1, 4.7 + i) for i in range(n)], seed=n, **options)
+    else:
+        simplex = [[0.3 * i - 1.2 + 0.7 * (i == j) for i in range(n)] for j in range(n + 1)]
+        result = entry(func, simplex, **options)
+    record = [[*vars(e).values()] for e in events]
+    record.append([result.x, result.fun, result.nit, result.success])
+    return result.nfev, hashlib.sha256(repr(record).encode()).hexdigest()[:12]
+
+
+@cases(
+    "entry, func, n, settings, released",
+    [
+        (scga, valley, 2, {}, (209, "2fcc25b46a84")),
+        (scga, creases, 3, {}, (474, "65d5451fabea")),
+        (scga, stairs, 2, {"mu": 4}, (941, "5b4ebc8dceef")),
+        (scga, creases, 5, {"duplicate_parents": True}, (2353, "c591c0f55d8a")),
+        (scga, valley, 11, {"max_iterations": 300}, (4408, "005f6c488447")),
+        (scga, creases, 4, {"original_kelley": True}, (1037, "83895131ab59")),
+        (nelder_mead, valley, 3, {}, (255, "f5162174aaed")),
+        (nelder_mead, creases, 6, {}, (1123, "1039affb98fe")),
+        (nelder_mead, stairs, 3, {}, (64, "1f7c7e035d23")),
+        (kelley_nelder_mead, valley, 5, {}, (693, "a3576aa179da")),
+        (kelley_nelder_mead, creases, 6, {}, (823, "b1b706fc6071")),
+        (kelley_nelder_mead, creases, 3, {"original_kelley": True}, (130, "fb30f44d250c")),
+    ],
+)
+def test_a_released_run_is_unchanged(entry, func, n, settings, released):
+    assert fingerprint(entry, func, n, settings) == released, (
+        f"This copy of scga.py is no longer the reference: {entry.__name__}() has left the run that"
+        " every release gives, if only in a last bit. It may still minimise well, but it cannot"
+        " check a port or repeat published runs. Undo the change, or take a fresh copy."
+    )
 
 
 # ==== Hard inputs, for every entry point ==============================================
