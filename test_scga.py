@@ -1397,6 +1397,7 @@ def test_budget_target_and_success():
     assert not minimize(q, BOX, seed=0, max_evals=20).success
     assert not minimize(q, BOX, seed=0, target=-1).success
     assert minimize(lambda x: 2, BOX, target=2).nfev == 1
+    assert not minimize(lambda x: INF, BOX, target=INF).success
     spy = Spy(q)
     assert minimize(spy, BOX, seed=0, target=1e-3).success
     assert spy.values[-1] <= 1e-3 < min(spy.values[:-1])

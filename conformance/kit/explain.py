@@ -53,7 +53,9 @@ def _generation(generation: calls.Call, past: dict[int, str]) -> Iterator[str]:
             mutants = call.result
             yield f"  mutants {_drawn(call)}"
         elif call.name == "_mutate":
-            yield f"  {call.arguments[1]} mutates to {_drawn(call)}"
+            child = call.arguments[1]
+            k = next(k for k, x in enumerate(child) if x is not call.result[k])
+            yield f"  at vertex {k}, {child} mutates to {_drawn(call)}"
         else:
             for i, child in enumerate(call.result):
                 name = f"generation {generation.arguments[2]} group {groups} child {i}"
