@@ -674,8 +674,32 @@ def _share(plan: list[_Experiment], seeds: range, first: int, step: int) -> Iter
 def _work(reader: Any, writer: Any, *share: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The main process gets Ctrl-C, and stops this.
     reader.close()  # so that the pipe breaks, and ends this, if the main process is killed
-    for trial in _share(*share):
-        writer.send(trial)
+    with contextlib.suppress(BrokenPipeError):
+        for trial in _share(*share):
+            writer.send(trial)
+
+
+def _from_workers(
+    plan: list[_Experiment], seeds: range, jobs: int, at_the_end: contextlib.ExitStack
+) -> Iterator[_Trial]:
+    import multiprocessing.resource_tracker  # only here, since some Pythons have none
+
+    readers = []
+    with contextlib.ExitStack() as once_started:
+        # A spawned worker is slow to reach _work. Until then, it inherits this block on Ctrl-C.
+        if sys.platform != "win32" and multiprocessing.get_start_method() != "fork":
+            multiprocessing.resource_tracker.ensure_running()  # first, as it lifts any block
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            once_started.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        for k in range(jobs):
+            reader, writer = multiprocessing.Pipe(duplex=False)
+            arguments = (reader, writer, plan, seeds, k, jobs)
+            worker = multiprocessing.Process(target=_work, args=arguments, daemon=True)
+            with writer:  # Only the worker may keep this end open.
+                worker.start()
+            at_the_end.callback(worker.kill)
+            readers.append(reader)
+    return (reader.recv() for reader in itertools.cycle(readers))
 
 
 def _start(
@@ -684,20 +708,9 @@ def _start(
     """Every trial in order: from workers if they are wanted and can be had, or else from here."""
     if jobs > 1:
         try:
-            import multiprocessing  # only here, since some Pythons have none
-
-            readers = []
-            for k in range(jobs):
-                reader, writer = multiprocessing.Pipe(duplex=False)
-                arguments = (reader, writer, plan, seeds, k, jobs)
-                worker = multiprocessing.Process(target=_work, args=arguments, daemon=True)
-                with writer:  # Only the worker may keep this end open.
-                    worker.start()
-                at_the_end.callback(worker.kill)
-                readers.append(reader)
-            return (reader.recv() for reader in itertools.cycle(readers))
+            return _from_workers(plan, seeds, jobs, at_the_end)
         except (ImportError, NotImplementedError, OSError) as error:
-            at_the_end.close()
+            at_the_end.close()  # Stop any that did start.
             print(f"Note: using one process, as no others can be made ({error}).", file=sys.stderr)
     return _share(plan, seeds, 0, 1)
 

@@ -1836,6 +1836,18 @@ def test_ctrl_c_keeps_the_finished_rows(method, jobs):
     assert status == 130 and "Interrupted" in err
 
 
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT to a process group")
+def test_ctrl_c_while_a_spawned_worker_starts():
+    host = f"""{starting_by("spawn")}
+import signal; signal.signal(signal.SIGINT, signal.default_int_handler)
+start = multiprocessing.Process.start
+multiprocessing.Process.start = lambda p: start(p) or os.killpg(0, signal.SIGINT)
+"""
+    options = {"capture_output": True, "text": True, "start_new_session": True, "timeout": 60}
+    done = subprocess.run(script_on(host, "--jobs 2"), cwd=ROOT, **options)
+    assert done.returncode == 130 and "Traceback" not in done.stderr
+
+
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
 @cases("method", ["fork", "spawn"])
 @cases("choose", ["min", "max"])
