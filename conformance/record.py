@@ -81,7 +81,6 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _write(vector: vector_format.Vector, out: Path) -> None:
-    vector.name = "-".join(out.stem.split()) or vector.name
     out.write_bytes(vector_format.write([vector], "record.py").encode())
     best, counts = vector.expected[-2:]
     print(f"{out}: {counts.numbers[0]:.0f} evaluations, lowest value {best.numbers[-1]:g}.")
@@ -115,9 +114,10 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     except (LookupError, ModuleNotFoundError) as error:
         parser.error(str(error))
 
+    name = "-".join(options.out.stem.split()) if options.out else ""
     about = f"{Path(options.function).name}, seed {options.seed}"
     source = recording.draws_from(options.seed)
-    vector = recording.run("mine", about, op, func, start, source, **settings)
+    vector = recording.run(name or "mine", about, op, func, start, source, **settings)
     if options.out:
         try:
             _write(vector, options.out)

@@ -24,7 +24,7 @@ def _solve(self, simplex, *_):
 
 _SimplexGradient.solve = _SimplexGradient.update = _solve
 """
-AFRESH = SOURCE + _ELIMINATION
+BY_ELIMINATION = SOURCE + _ELIMINATION
 
 # A group's children are evaluated and improved from the last to the first.
 LAST_CHILD_FIRST = (
