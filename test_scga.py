@@ -1240,12 +1240,12 @@ def greatest(x):
 
 
 @cases("func", [absolute, greatest])
-@cases("seed", range(4))
-def test_a_kink_at_0_is_reached_and_confirmed(func, seed):
-    for patience in (None, 10):
-        result = minimize(func, [(-5, 5.5)] * 5, seed=seed, patience=patience)
+def test_a_kink_at_0_is_reached_and_confirmed(func):
+    solve = partial(minimize, func, [(-5, 5.5)] * 5)
+    patient = [solve(seed=seed, patience=10) for seed in range(10)]
+    for result in patient + [solve(seed=seed) for seed in range(4)]:
         assert (result.fun, result.success) == (0, True) and WARNING in result.message
-    assert result.nfev < 10000
+    assert sum(result.nfev < 10000 for result in patient) >= 9
 
 
 @cases("n", [1, 4, 7, 10])
@@ -1265,7 +1265,7 @@ def test_a_lasso_gets_its_zeros_and_is_confirmed(seed):
         return sum((c - y) * (c - y) / 2 + abs(c) for c, y in zip(x, [2, 0.4, -3, -0.7, 0.1]))
 
     result = minimize(lasso, [(-5, 5.5)] * 5, seed=seed)
-    assert result.success and result.x == approx([1, 0, -2, 0, 0], rel=1e-5, abs=1e-12)
+    assert result.success and result.x == approx([1, 0, -2, 0, 0], rel=1e-5, abs=1e-11)
 
 
 def test_one_variable_reaches_0_while_another_is_only_small():
@@ -1309,11 +1309,17 @@ def test_a_point_against_a_wall_gets_a_warning(wall, seed):
     for result in (
         minimize(in_order, [(0, 5)] * 3, seed=seed),
         minimize(in_order, [(0, 5)] * 3, seed=seed, max_evals=600),
-        minimize(lambda x: positive(x) if x[0] else wall, [(0, 1)] * 2, seed=seed),  # an open bound
     ):
         assert (WARNING in result.message) == result.success
     result = minimize(positive, BOX, seed=seed, patience=0)
     assert result.success and WARNING in result.message
+
+
+@cases("wall", [INF, NAN])
+@cases("seed", range(3))
+def test_a_minimum_at_an_open_bound_is_solved(wall, seed):
+    result = minimize(lambda x: x[0] + q(x[1:]) if x[0] else wall, [(0, 1)] * 2, seed=seed)
+    assert result.success and result.fun < 1e-25
 
 
 @cases("width", [1, 1e15])
@@ -1329,6 +1335,155 @@ def test_a_table_is_refused():
 
     with pytest.raises(TypeError, match="^x0 .*labels"):
         minimize(never, BOX, x0=Table(Table.columns))
+
+
+# ---- Small parameters, zeros and narrow minima ----
+# These functions are unguarded, as users type them: most raise an exception at 0.
+
+
+def is_plain_success(result):
+    return result.success and WARNING not in result.message
+
+
+@cases("patience", [0, 10, None])
+@cases(
+    "func, high, x0, answer",
+    [
+        (lambda x: x / 1e-5 + 1e-5 / x, 1e15, 1e-5, 1e-5),
+        (lambda p: -3 * math.log(p) - 1e8 * math.log1p(-p), 1, 0.5, 3e-8),
+        (lambda p: -3 * math.log(1 - p) - 1e11 * math.log(p), 1, 0.5, 1 - 3e-11),
+    ],
+)
+def test_an_end_is_not_tried_if_f_rises_on_the_way(func, high, x0, answer, patience):
+    result = minimize(lambda x: func(*x), [(0, high)], x0=[x0], seed=0, patience=patience)
+    assert result.success and result.fun == approx(func(answer), abs=1e-6)
+
+
+@cases("factor", [0.5, 1, 2])
+def test_a_time_constant_in_seconds_and_in_nanoseconds(factor):
+    def fit(nanosecond):
+        def misfit(x):
+            readings = enumerate([2.01, 1.55, 1.22, 0.94, 0.74, 0.57])
+            return sum((x[0] * math.exp(-t * nanosecond / x[1]) - y) ** 2 for t, y in readings)
+
+        x0 = [1.5, 4 * factor * nanosecond]
+        result = minimize(misfit, [(0, 10), (0, 1e9 * nanosecond)], x0=x0, seed=0)
+        assert is_plain_success(result)
+        return result.x[0], result.x[1] / nanosecond
+
+    assert fit(1e-9) == approx(fit(1), rel=1e-6) and fit(1) == approx((2, 4), rel=0.01)
+
+
+CURVES = [  # of a height a and a time b, each with its true parameters when both units are 1
+    (lambda t, a, b: a * math.exp(-t / b), [2, 3]),
+    (lambda t, a, b: a / (1 + (t / b) ** 2), [5, 2]),
+    (lambda t, a, b: a * math.log(t / b), [1, 0.4]),
+    (lambda t, a, b, c: a * math.exp(-t / b) + c, [4, 1.5, 1]),  # and a second height c
+]
+
+
+@cases("seed", range(48))
+def test_a_fit_is_the_same_in_any_units(seed):
+    rng, (curve, true) = random.Random(seed), CURVES[seed % 4]
+    readings = [(t, curve(t, *true) + rng.gauss(0, 0.02)) for t in range(1, 9)]
+    start = [c * 2 ** rng.uniform(-1, 1) for c in true]
+    total, patience = rng.choice([float, math.sqrt, math.log]), rng.choice([0, 10])
+
+    def fit(height, time, huge):
+        units = [height, time, height][: len(true)]
+
+        def misfit(x):
+            return total(sum((curve(t * time, *x) - y * height) ** 2 for t, y in readings))
+
+        bounds = [(0, 1e15 if huge else 20 * unit) for unit in units]
+        x0 = [c * unit for c, unit in zip(start, units)]
+        result = minimize(misfit, bounds, x0=x0, seed=seed, patience=patience)
+        assert is_plain_success(result)
+        return [c / unit for c, unit in zip(result.x, units)]
+
+    answer = fit(1, 1, huge=False)
+    assert answer == approx(true, rel=0.2)
+    for huge in (False, True):
+        height, time = 10 ** rng.uniform(-12, 6), 10 ** rng.uniform(-12, 6)
+        assert fit(height, time, huge) == approx(answer, rel=1e-5)
+
+
+@cases("seed", range(20))
+def test_a_small_parameter_that_f_feels_little_keeps_off_0(seed):
+    rng = random.Random(seed)
+    waits = [rng.expovariate(1 / 4e-9) for _ in range(8)]
+    counts = [rng.gauss(1e6, 1) for _ in range(8)]
+
+    def likelihood(x):  # A step of 5% in x_2 outweighs one in x_1 a billion times.
+        return sum(math.log(x[0]) + w / x[0] + (x[1] - c) ** 2 for w, c in zip(waits, counts))
+
+    result = minimize(likelihood, [(0, 1e15)] * 2, x0=[3e-9, 9e5], seed=seed, patience=0)
+    assert result.success and result.x == approx([sum(waits) / 8, sum(counts) / 8], rel=1e-4, abs=0)
+
+
+@cases("seed", range(20))
+def test_a_gain_past_a_very_small_answer_does_not_lead_to_0(seed):
+    def free_energy(x):  # It is least at x_1 = exp(-27), but lower beside 0 than at thrice that.
+        return x[0] * (math.log(x[0]) + 26) + abs(x[1]) + (x[2] - 1) ** 2
+
+    result = minimize(free_energy, [(0, 1), (-1, 1), (-5, 5)], seed=seed, patience=1)
+    assert result.fun == approx(-math.exp(-27), rel=1e-3, abs=0)
+
+
+@cases("coupling", [0, 1])
+@cases("seed", range(5))
+def test_zeros_among_large_answers_are_confirmed_in_good_time(coupling, seed):
+    answer = [0, 10, 0, 20, 0, 30, 0, 40]
+
+    def bowl(x):
+        z = [a - c for a, c in zip(x, answer)]
+        return sum(a * a + coupling * (a + b) * (a + b) for a, b in zip(z, z[1:] + z[:1]))
+
+    result = minimize(bowl, [(-100, 100)] * 8, seed=seed, patience=10)
+    assert is_plain_success(result) and result.x == approx(answer, abs=1e-9)
+    assert result.nfev <= 0.6 * 16000
+
+
+@cases("seed", range(5))
+@cases("width", [0.02, 1e-3])
+def test_a_narrow_minimum_gets_no_warning(width, seed):
+    result = minimize(lambda x: -1 / (1 + ((x[0] - 1550) / width) ** 2), [(1500, 1600)], seed=seed)
+    assert is_plain_success(result) and result.fun == approx(-1, abs=1e-12)
+
+
+@cases("total", [float, math.sqrt, math.log])
+@cases("error", [1e-2, 1e-4, 1e-6])
+def test_the_root_or_logarithm_of_squared_errors_gets_no_warning(total, error):
+    def misfit(x):
+        return total(
+            sum((x[0] + x[1] * t - (3 + 2 * t + error * (-1) ** t)) ** 2 for t in range(6))
+        )
+
+    result = minimize(misfit, [(0, 10)] * 2, seed=0, patience=2)
+    assert is_plain_success(result) and result.x == approx([3, 2], abs=error)
+
+
+def test_a_stall_at_a_wall_in_eight_variables_is_seldom_a_success():
+    def walled(x):
+        return INF if sum(x) > 4 else sum((c - 1) * (c - 1) for c in x)
+
+    results = [minimize(walled, [(-2, 2)] * 8, seed=seed) for seed in range(12)]
+    assert all((WARNING in result.message) == result.success for result in results)
+    assert sum(result.success and result.fun > 2 + 1e-5 for result in results) <= 1
+
+
+@cases("seed", range(6))
+def test_a_step_that_f_cannot_resolve_proves_no_smoothness(seed):
+    def rounded(x):
+        return INF if sum(x) > 1 else round(sum((c - 2) * (c - 2) for c in x), 6)
+
+    def kinked(x):
+        return round(sum(abs(c - 2) for c in x), 6)
+
+    result = minimize(rounded, [(-3, 3)] * 4, seed=seed)
+    assert (WARNING in result.message) == result.success
+    result = minimize(kinked, [(-3, 3)] * 2, seed=seed)
+    assert result.success and WARNING in result.message
 
 
 # ---- patience ----

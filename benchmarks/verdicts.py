@@ -53,7 +53,8 @@ _FAMILIES = {
     ),
     "The lasso": _each(kinks.plain, ["lasso"], [2, 3, 5, 7, 10]),
     "Kinked fits": _each(kinks.fit, kinks.FITS, [2, 3, 4, 5, 6]),
-    "Walls": _each(kinks.wall, kinks.WALLS, [2, 3, 4]),
+    "Walls, n = 2 to 4": _each(kinks.wall, kinks.WALLS, [2, 3, 4]),
+    "Walls, n = 5 to 8": _each(kinks.wall, kinks.WALLS, [5, 6, 7, 8]),
     "The paper's problems, but for F2": [
         partial(_raced, _PAPERS, name) for name in patience.FAMILIES[_PAPERS] if name != "F2"
     ],
