@@ -325,7 +325,7 @@ def _row(experiment: _Experiment, trials: list[_Trial]) -> _Row:
 # ---- Two grades ----------------------------------------------------------------------
 # They answer two questions. `agreement` asks whether we reproduce the paper, so a row that does
 # far better disagrees too. It is the one that people are shown. `verdict` asks only whether we
-# do at least as well. It stays in JSON and CSV, since programs read it there.
+# do at least as well. Only JSON and CSV have it, for programs that ask that question.
 def _agreement(ours: _Averages, paper: _Published, successes: int, trials: int) -> str:
     """Two-sided: could the paper's row have come from our runs?"""
     if paper.rate is None:  # F2, which is judged by its error
@@ -389,7 +389,10 @@ def _rate_interval(successes: int, trials: int) -> tuple[float, float]:
     centre = successes + _Z**2 / 2
     half = _Z * math.sqrt(successes * (trials - successes) / trials + _Z**2 / 4)
     scale = 100 / (trials + _Z**2)
-    return max(0.0, scale * (centre - half)), min(100.0, scale * (centre + half))
+    # At a rate of 0 or 100, that end is exact. The formula would miss it by rounding.
+    low = 0.0 if successes == 0 else scale * (centre - half)
+    high = 100.0 if successes == trials else scale * (centre + half)
+    return low, high
 
 
 def _mean_interval(values: Sequence[float]) -> _Interval:
@@ -660,6 +663,7 @@ _TABLES = {
     "parts": _PARTS,
     "bare": _BARE,
 }
+_EXPERIMENTS = [experiment for table in _TABLES.values() for experiment, _ in table.plan]
 
 
 # ---- Running the trials --------------------------------------------------------------
@@ -671,11 +675,14 @@ def _share(plan: list[_Experiment], seeds: range, first: int, step: int) -> Iter
         yield experiment.trial(seed)
 
 
-def _work(reader: Any, writer: Any, *share: Any) -> None:
+def _work(readers: list[Any], writer: Any, numbers: list[int], *share: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The main process gets Ctrl-C, and stops this.
-    reader.close()  # so that the pipe breaks, and ends this, if the main process is killed
+    # A forked worker inherits every read end so far. With those closed, all the pipes break if
+    # the main process is killed, and each worker ends when its trial does.
+    for reader in readers:
+        reader.close()
     with contextlib.suppress(BrokenPipeError):
-        for trial in _share(*share):
+        for trial in _share([_EXPERIMENTS[number] for number in numbers], *share):
             writer.send(trial)
 
 
@@ -684,21 +691,25 @@ def _from_workers(
 ) -> Iterator[_Trial]:
     import multiprocessing.resource_tracker  # only here, since some Pythons have none
 
+    # A spawned worker gets its arguments through a pipe. Whole experiments would overfill that,
+    # and start() would wait for each worker to read them: for ever, if it died first.
+    numbers = [_EXPERIMENTS.index(experiment) for experiment in plan]
     readers = []
     with contextlib.ExitStack() as once_started:
-        # A spawned worker is slow to reach _work. Until then, it inherits this block on Ctrl-C.
-        if sys.platform != "win32" and multiprocessing.get_start_method() != "fork":
-            multiprocessing.resource_tracker.ensure_running()  # first, as it lifts any block
+        # Until a worker reaches _work, Ctrl-C would give a traceback. So it inherits a block.
+        if sys.platform != "win32":
+            if multiprocessing.get_start_method() != "fork":
+                multiprocessing.resource_tracker.ensure_running()  # first, as it lifts any block
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             once_started.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
         for k in range(jobs):
             reader, writer = multiprocessing.Pipe(duplex=False)
-            arguments = (reader, writer, plan, seeds, k, jobs)
+            readers.append(reader)
+            arguments = (readers, writer, numbers, seeds, k, jobs)
             worker = multiprocessing.Process(target=_work, args=arguments, daemon=True)
             with writer:  # Only the worker may keep this end open.
                 worker.start()
             at_the_end.callback(worker.kill)
-            readers.append(reader)
     return (reader.recv() for reader in itertools.cycle(readers))
 
 
@@ -859,7 +870,7 @@ def _print_the_rest(keys: list[str], results: _Results, seeds: range, style: str
     else:
         rows = [{"table": key, **row} for key, t in tables.items() for row in t["rows"]]
         columns = list(dict.fromkeys(column for row in rows for column in row))
-        if "agreement" in columns:  # It goes last, so that the older columns keep their places.
+        if "agreement" in columns:  # It is always last: programs may read the columns by position.
             columns.remove("agreement")
             columns.append("agreement")
         writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
@@ -905,7 +916,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--functions", type=_names, metavar="RC,SH", help="default: all")
     add("--trials", type=_whole_number(1, _MAX_TRIALS), help="per row; default: 100")
     add("--seed", type=_whole_number(0), default=0, help="of the first trial; default: 0")
-    add("--jobs", type=_whole_number(1), help="processes; default: one per core")
+    jobs = f"processes, capped at {_MAX_JOBS} and at the trials per row; default: one per core"
+    add("--jobs", type=_whole_number(1), help=jobs)
     add("--format", choices=["text", "markdown", "csv", "json"], default="text")
     add(
         "--quick",

@@ -4,6 +4,7 @@ Expected values come from the paper, from arithmetic shown in the test, or from 
 """
 
 import ast
+import contextlib
 import csv
 import dataclasses
 import doctest
@@ -1798,6 +1799,15 @@ def test_intervals():
     assert paper_tables._mean_interval([-1, 1] * 50)[1] == approx(1.984 / math.sqrt(99), rel=1e-3)
 
 
+def test_the_interval_of_a_rate_holds_the_rate_at_either_end(capsys):
+    for trials in range(1, 300):
+        assert paper_tables._rate_interval(0, trials)[0] == 0
+        assert paper_tables._rate_interval(trials, trials)[1] == 100
+    text = tables(capsys, "--table 1 --functions RC --trials 10 --format csv")
+    (row,) = csv.DictReader(io.StringIO(text))
+    assert row["rate"] == row["rate_high"] == "100.0"
+
+
 @cases(
     "wins, evaluations, verdict",
     [(95, 170, "as published"), (94, 100, "short"), (100, 195, "as published"), (100, 196, "short")]
@@ -1964,53 +1974,132 @@ def test_a_restricted_host_gives_the_same_tables(capsys, host, jobs, noted):
     assert ("using one process" in done.stderr) == noted and "Traceback" not in done.stderr
 
 
-def disturbed(host, jobs, disturb):
-    """The status and the errors of a run that is disturbed after its first row, and keeps that."""
-    restore = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"  # after &
-    command = script_on(f"{restore}\n{host}", f"--table 1 --functions RC,R20 --jobs {jobs}")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="sends signals")
+
+
+@contextlib.contextmanager
+def running(command):
+    """A script in a process group of its own, of which nothing outlives the test."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, cwd=ROOT, start_new_session=True, **pipes) as process:
         try:
-            next(line for line in process.stderr if "RC: 100/100" in line)
-            disturb(process)
-            out, err = process.communicate(timeout=60)  # A worker left alive would hold these open.
+            yield process
         finally:
-            process.kill()
-    assert " RC " in out and "R20" not in out and "Traceback" not in err
-    return process.returncode, err
+            with contextlib.suppress(ProcessLookupError, PermissionError):  # None is left.
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def ending(process):
+    """Its status, output and errors. A worker left alive would hold those open, and fail this."""
+    out, err = process.communicate(timeout=60)
+    return process.returncode, out, err
 
 
 def starting_by(method):
-    return f"import multiprocessing; multiprocessing.set_start_method({method!r})"
+    return f"""
+import multiprocessing, signal
+multiprocessing.set_start_method({method!r})
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's & would have it ignored.
+"""
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT to a process group")
+def disturbed(host, jobs, disturb):
+    """The status and the errors of a run that is disturbed after its first row, and keeps that."""
+    with running(script_on(host, f"--table 1 --functions RC,R20 --jobs {jobs}")) as process:
+        next(line for line in process.stderr if "RC: 100/100" in line)
+        disturb(process)
+        status, out, err = ending(process)
+    assert " RC " in out and "R20" not in out and "Traceback" not in err
+    return status, err
+
+
+@posix_only
 @cases("method, jobs", [("fork", 1), ("fork", 2), ("spawn", 2)])
 def test_ctrl_c_keeps_the_finished_rows(method, jobs):
     status, err = disturbed(starting_by(method), jobs, lambda p: os.killpg(p.pid, signal.SIGINT))
     assert status == 130 and "Interrupted" in err
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT to a process group")
-def test_ctrl_c_while_a_spawned_worker_starts():
-    host = f"""{starting_by("spawn")}
-import signal; signal.signal(signal.SIGINT, signal.default_int_handler)
-start = multiprocessing.Process.start
-multiprocessing.Process.start = lambda p: start(p) or os.killpg(0, signal.SIGINT)
-"""
-    options = {"capture_output": True, "text": True, "start_new_session": True, "timeout": 60}
-    done = subprocess.run(script_on(host, "--jobs 2"), cwd=ROOT, **options)
-    assert done.returncode == 130 and "Traceback" not in done.stderr
-
-
-@pytest.mark.skipif(os.name != "posix", reason="sends signals")
+@posix_only
 @cases("method", ["fork", "spawn"])
 @cases("choose", ["min", "max"])
 def test_a_killed_worker_ends_the_run_and_keeps_the_finished_rows(method, choose):
     kill = f"os.kill({choose}(p.pid for p in multiprocessing.active_children()), signal.SIGKILL)"
-    host = f"{starting_by(method)}\nsignal.signal(signal.SIGUSR1, lambda *_: {kill})"
+    host = f"{starting_by(method)}signal.signal(signal.SIGUSR1, lambda *_: {kill})"
     status, err = disturbed(host, 2, lambda process: process.send_signal(signal.SIGUSR1))
     assert status == 1 and "worker was killed" in err
+
+
+def spawned_workers_get(name):
+    """Each is sent this signal as it is made, before it can read its arguments."""
+    return f"""{starting_by("spawn")}
+import multiprocessing.util
+def spawn(path, arguments, fds, spawn=multiprocessing.util.spawnv_passfds):
+    pid = spawn(path, arguments, fds)
+    if "--multiprocessing-fork" in arguments:  # and so is no resource tracker
+        os.kill(pid, signal.{name})
+    return pid
+multiprocessing.util.spawnv_passfds = spawn
+"""
+
+
+CTRL_C_AFTER_EACH_START = """
+start = multiprocessing.Process.start
+multiprocessing.Process.start = lambda p: start(p) or os.killpg(0, signal.SIGINT)
+"""
+CTRL_C_IN_EACH_FORK = (
+    "os.register_at_fork(after_in_child=lambda: os.kill(os.getpid(), signal.SIGINT))"
+)
+
+
+@posix_only
+@cases(
+    "host",
+    [
+        starting_by("spawn"),
+        spawned_workers_get("SIGSTOP"),
+        starting_by("fork") + CTRL_C_IN_EACH_FORK,
+    ],
+    ids=["spawn", "spawn waits for no worker", "fork"],
+)
+def test_ctrl_c_as_the_workers_start(host):
+    with running(script_on(host + CTRL_C_AFTER_EACH_START, "--jobs 12")) as process:
+        status, _, err = ending(process)
+    assert (status, err) == (130, "Interrupted: printing the finished rows only.\n")
+
+
+@posix_only
+def test_a_worker_that_is_killed_as_it_starts_ends_the_run():
+    with running(script_on(spawned_workers_get("SIGKILL"), "--jobs 2")) as process:
+        status, _, err = ending(process)
+    assert status == 1 and "worker was killed" in err and "Traceback" not in err
+
+
+@posix_only
+def test_a_caller_with_no_main_guard_is_told_so(tmp_path):
+    (tmp_path / "caller.py").write_text(f"""import multiprocessing, sys
+sys.path.insert(0, {ascii(str(ROOT))})
+multiprocessing.set_start_method("spawn", force=True)
+import paper_tables
+sys.exit(paper_tables.main(["--jobs", "2"]))
+""")
+    with running([sys.executable, str(tmp_path / "caller.py")]) as process:
+        status, _, err = ending(process)
+    assert status == 1 and "if __name__ == '__main__'" in err and "or died" in err
+
+
+@posix_only
+def test_no_worker_waits_for_another_once_the_main_process_is_killed():
+    host = f"""{starting_by("fork")}
+import paper_tables
+def trial(experiment, seed, trial=paper_tables._Experiment.trial):
+    if seed == 7:  # The last worker lets go of the output, kills its parent, and never ends.
+        os.close(1), os.close(2), os.kill(os.getppid(), signal.SIGKILL), signal.pause()
+    return trial(experiment, seed)
+paper_tables._Experiment.trial = trial
+"""
+    with running(script_on(host, "--table 1 --functions RC --trials 1000000 --jobs 8")) as process:
+        assert ending(process) == (-signal.SIGKILL, "", "")
 
 
 # ==== The README and the docstrings ===================================================
