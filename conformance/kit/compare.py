@@ -10,6 +10,7 @@ from kit.vector_format import Vector
 
 # These lines hold counts, positions or verdicts, to which no tolerance applies.
 WHOLE_NUMBERS = {"counts", "evaluations", "keep", "n_c", "parents", "pass", "pool", "stop"}
+_BUILT = ("3.2.2 step 5 / 2.1 step 1", "3.2.4")  # the steps whose points come from the population
 _LAST_DIGITS = (
     "only the last digits differ, so print 17 of them, turn off fused multiply-add"
     " and check the order of operations, or give a --tolerance"
@@ -69,6 +70,23 @@ def _place(vector: Vector, index: int) -> str:
     return ", ".join(parts)
 
 
+def _tie_hint(vector: Vector, index: int) -> list[str]:
+    """Chromosomes that tie can stand in the wrong order, in a `population` line that agrees."""
+    line, number = vector.expected[index], generation(vector, index) - 1
+    # In a run with `eval` lines, that first shows in a child's vertices or the final simplex's.
+    could_show = vector.op == "batched" or line.keyword == "population" or line.step in _BUILT
+    if number < 0 or not could_show:
+        return []
+    values = [e.numbers for e in vector.expected if e.keyword == "population"][number]
+    if len(set(values)) == len(values):
+        return []
+    rule = "3.2.2 step 6: the old, then the children by birth" if number else "4.1.1 and 3.1 step 4"
+    return [
+        f"hint: generation {number} left equal values, so its line agrees in any order of ties;"
+        f" check that first ({rule})"
+    ]
+
+
 def _hints(vector: Vector, expected: Line, actual: Optional[Line]) -> list[str]:
     """Earlier steps that print nothing, and so first show at this one."""
     step = expected.step
@@ -113,6 +131,6 @@ def first_mismatch(
                 report.append(f"last agreed: {_place(vector, index - 1)}")
             elif index:
                 report.append(f"last agreed: section {vector.expected[index - 1].step}")
-            report += _hints(vector, expected, actual)
+            report += _tie_hint(vector, index) + _hints(vector, expected, actual)
             return Mismatch(expected.step, report, index, actual)
     return None

@@ -4,7 +4,10 @@ import ast
 
 from maintain.faults import SOURCE
 
-# The simplex gradient is solved at every iteration, by elimination and back-substitution.
+# The simplex gradient is solved at every iteration, by our own Gauss-Jordan elimination.
+AFRESH = SOURCE + "\n_SimplexGradient.update = lambda self, simplex, *_: self.solve(simplex)"
+
+# The same, but by elimination and back-substitution.
 _ELIMINATION = """
 def _solve(self, simplex, *_):
     best, n = simplex[0], len(simplex) - 1
@@ -30,6 +33,16 @@ BY_ELIMINATION = SOURCE + _ELIMINATION
 LAST_CHILD_FIRST = (
     SOURCE + "\n_improve_children = lambda run, new, f=_improve_children: f(run, new[::-1])[::-1]"
 )
+
+# All of a group's children are evaluated before any is improved.
+_IN_BATCHES = """
+def _improve_children(run, children):
+    simplices = [_order([run.evaluate(x) for x in child]) for child in children]
+    for _ in range(run.p.local_iterations):
+        simplices = [_iterate(run, simplex)[0] for simplex in simplices]
+    return simplices
+"""
+BATCHING = SOURCE + _IN_BATCHES
 
 # Every mean adds its terms from the other end.
 REVERSED = SOURCE + "\n_mean = lambda points, mean=_mean: mean(points[::-1])"

@@ -58,15 +58,6 @@ def changed(code):
     return f"{faults.SOURCE}\n{textwrap.dedent(code)}"
 
 
-AFRESH = changed("_SimplexGradient.update = lambda self, simplex, *_: self.solve(simplex)")
-# All of a group's children are evaluated before any is improved.
-BATCHING = changed("""
-    def _improve_children(run, children):
-        simplices = [_order([run.evaluate(x) for x in child]) for child in children]
-        for _ in range(run.p.local_iterations):
-            simplices = [_iterate(run, simplex)[0] for simplex in simplices]
-        return simplices
-""")
 WRONG = {
     "duplicate parents": changed(
         "_choose_parents = lambda run, pool: [j for j in pool if run.draw() < run.p.p_c]"

@@ -5,7 +5,8 @@ import re
 import check
 from kit import shapes
 from maintain import faults
-from support import BATCHED, BATCHING, EXACT, NAMED, WRONG, wrong_port
+from maintain.right_ports import BATCHING
+from support import BATCHED, EXACT, NAMED, WRONG, wrong_port
 from test_scga import cases
 
 

@@ -7,7 +7,8 @@ from fnmatch import fnmatch
 
 import check
 from kit import fresh, recording, shapes, vector_format
-from support import AFRESH, REFERENCE, WRONG, asks_no_more_than_the_first_release, wrong_port
+from maintain.right_ports import AFRESH
+from support import REFERENCE, WRONG, asks_no_more_than_the_first_release, wrong_port
 from test_scga import ROOT
 
 

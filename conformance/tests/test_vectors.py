@@ -4,7 +4,8 @@ import branches
 import generate
 from kit import compare, recording, vector_format
 from maintain import faults, samples
-from support import AFRESH, BATCHED, EXACT, NAMED, VECTORS, asks_no_more_than_the_first_release
+from maintain.right_ports import AFRESH
+from support import BATCHED, EXACT, NAMED, VECTORS, asks_no_more_than_the_first_release
 from test_scga import cases
 
 

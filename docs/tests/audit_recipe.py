@@ -42,7 +42,7 @@ def test_the_page_says_how_many_wrong_variants_are_caught(test):
     assert re.findall(rf"`{test}`[^|\n]* \| (\d+) \| (\d+) \|", PAGE) == [tuple(counts)]
 
 
-@cases("port", ["BY_ELIMINATION", "LAST_CHILD_FIRST"])
+@cases("port", ["AFRESH", "BY_ELIMINATION", "BATCHING", "LAST_CHILD_FIRST"])
 def test_an_exact_port_passes_to_the_bit(port):
     assert not list(failures(getattr(right_ports, port), "test_to_the_bit"))
 

@@ -43,12 +43,12 @@ def run_recipe(folder, port, chosen):
         ("_reduce = lambda P, number, n: P", False, False, "generation 6 is the first"),
         ("_terminated = lambda run, P, done: done == 9", False, False, "the loop ends"),
         ("_kelley_amended = lambda run, simplex: None", False, False, "our best point is"),
-        (  # Generation 0 spends one evaluation too many.
-            "_starting_points = lambda run, box, f=_starting_points: "
-            "run.evaluate([9.0] * run.n) and f(run, box)",
+        (  # Each of the 4 main vertices is evaluated again, where we spend 2 on each simplex.
+            "_initial_population = lambda run, mains, edge, f=_initial_population: "
+            "f(run, [run.evaluate(main.x) for main in mains], edge)",
             False,
             False,
-            "only the count of evaluations differs",
+            "only the count of evaluations differs.*'4.1.1': 4, '3.1 step 1': 8, ",
         ),
     ],
 )
@@ -72,6 +72,19 @@ def test_both_tests_see_a_subtle_fault(port, chosen, tmp_path):
     out = run_recipe(tmp_path, port + SOLVE, chosen).stdout
     for name in ("test_to_the_bit", "test_within_rounding"):
         assert f"FAILED test_port.py::{name}" in out
+
+
+def test_each_of_the_last_messages_has_its_own_next_step():
+    quoted = re.findall(r'^\| "(.*?)" \|', PAGE, re.MULTILINE)
+    messages = re.findall(r'^    assert .*?, \(?\s*f?"(.*)"', RECIPE, re.MULTILINE)
+    assert len(quoted) == len(messages) == 3 and all(map(str.startswith, messages, quoted))
+
+
+def test_a_best_point_from_the_last_simplex_is_not_ours(tmp_path):
+    keep = "_converged = lambda run, S, f=_converged: globals().update(last=S[0]) or f(run, S)"
+    port = SOURCE + SOLVE.replace("result.x, result.fun", "last.x, last.f") + keep
+    out = run_recipe(tmp_path, port, "holes-10-0").stdout
+    assert re.search("^E .*our best point is", out, re.MULTILINE)
 
 
 def test_a_failure_gives_the_command_that_explains_it(tmp_path):
