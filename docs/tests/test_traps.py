@@ -4,7 +4,7 @@ import math
 import random
 from statistics import fmean
 
-from pytest import approx
+from pytest import approx, raises
 
 from scga import minimize
 
@@ -49,3 +49,22 @@ def test_noise_flatters_fun_unless_every_call_draws_the_same_numbers():
     fixed = minimize(lambda x: simulate(x, random.Random(0)), [(-5, 5)], seed=0, patience=2)
     rng = random.Random(0)
     assert fixed.success and fixed.x == approx([fmean(rng.gauss(1, 1) for _ in range(100))])
+
+
+def test_a_function_that_fails_on_its_bound_needs_a_small_positive_one():
+    def likelihood(x):  # of a spread, given readings that are all the same
+        return 3 * math.log(x[0]) + (x[1] - 1) ** 2
+
+    with raises(ValueError):
+        minimize(likelihood, [(0, 5), (0, 5)], seed=0)
+    assert minimize(likelihood, [(1e-30, 5), (0, 5)], seed=0).x == approx([1e-30, 1], 1e-5, 0)
+
+
+def test_a_start_on_a_crease_through_a_bound_is_left_by_exploring_or_from_inside():
+    def fused(x):
+        return sum((c - 1) ** 2 for c in x) + 100 * (abs(x[0] - x[1]) + abs(x[1] - x[2]))
+
+    stuck = minimize(fused, [(0, 5)] * 3, x0=[0, 0, 0], seed=0, patience=0)
+    assert (stuck.fun, stuck.success) == (3, True) and "stalled" not in stuck.message
+    assert minimize(fused, [(0, 5)] * 3, x0=[0, 0, 0], seed=0).fun < 1e-9
+    assert minimize(fused, [(0, 5)] * 3, x0=[0.1, 0.1, 0.1], seed=0, patience=0).fun < 1e-9
