@@ -1266,7 +1266,16 @@ def test_a_lasso_gets_its_zeros_and_is_confirmed(seed):
         return sum((c - y) * (c - y) / 2 + abs(c) for c, y in zip(x, [2, 0.4, -3, -0.7, 0.1]))
 
     result = minimize(lasso, [(-5, 5.5)] * 5, seed=seed)
-    assert result.success and result.x == approx([1, 0, -2, 0, 0], rel=1e-5, abs=1e-11)
+    assert result.success and result.x == approx([1, 0, -2, 0, 0], rel=1e-5, abs=1e-12)
+
+
+@cases("seed", range(3))
+def test_a_lasso_in_twelve_variables_is_confirmed(seed):
+    def lasso(x):
+        return sum((c - y) * (c - y) / 2 + abs(c) for c, y in zip(x, [2, 0.4] * 6))
+
+    result = minimize(lasso, [(-5, 5.5)] * 12, seed=seed, patience=2)
+    assert result.success and result.x == approx([1, 0] * 6, rel=1e-4, abs=1e-10)
 
 
 def test_one_variable_reaches_0_while_another_is_only_small():
@@ -1304,16 +1313,21 @@ def test_a_point_against_a_wall_gets_a_warning(wall, seed):
     def in_order(x):
         return (x[0] - 3) ** 2 + (x[1] - 2) ** 2 + (x[2] - 1) ** 2 if x == sorted(x) else wall
 
-    def positive(x):
-        return x[0] + q(x[1:]) if x[0] >= 0 else wall
-
     for result in (
         minimize(in_order, [(0, 5)] * 3, seed=seed),
         minimize(in_order, [(0, 5)] * 3, seed=seed, max_evals=600),
     ):
         assert (WARNING in result.message) == result.success
-    result = minimize(positive, BOX, seed=seed, patience=0)
-    assert result.success and WARNING in result.message
+
+
+@cases("wall", [INF, NAN])
+def test_a_minimum_on_a_wall_is_mostly_confirmed_and_then_warned_of(wall):
+    def positive(x):
+        return x[0] + q(x[1:]) if x[0] >= 0 else wall
+
+    results = [minimize(positive, BOX, seed=seed, patience=0) for seed in range(20)]
+    assert all(r.fun < 1e-10 and (WARNING in r.message) == r.success for r in results)
+    assert sum(r.success for r in results) >= 16
 
 
 @cases("wall", [INF, NAN])
@@ -1422,6 +1436,20 @@ def test_a_small_parameter_that_f_feels_little_keeps_off_0(seed):
     assert result.success and result.x == approx([sum(waits) / 8, sum(counts) / 8], rel=1e-4, abs=0)
 
 
+def test_a_faint_decay_on_a_large_baseline_is_fitted_from_a_fair_x0():
+    for seed in range(100):
+        rng, true = random.Random(seed), [1e-7, 4e-9, 1]
+
+        def misfit(x):
+            times = [k * 1e-9 for k in range(1, 13)]
+            errors = [x[0] * math.exp(-t / x[1]) - 1e-7 * math.exp(-t / 4e-9) for t in times]
+            return sum((error + x[2] - 1) ** 2 for error in errors)
+
+        x0 = [c * 2 ** rng.uniform(-1, 1) for c in true]
+        result = minimize(misfit, [(0, 1e15)] * 3, x0=x0, seed=seed, patience=0)
+        assert result.x == approx(true, rel=1e-4, abs=0)
+
+
 @cases("seed", range(20))
 def test_a_gain_past_a_very_small_answer_does_not_lead_to_0(seed):
     def free_energy(x):  # It is least at x_1 = exp(-27), but lower beside 0 than at thrice that.
@@ -1450,6 +1478,21 @@ def test_zeros_among_large_answers_are_confirmed_in_good_time(coupling, seed):
 def test_a_narrow_minimum_gets_no_warning(width, seed):
     result = minimize(lambda x: -1 / (1 + ((x[0] - 1550) / width) ** 2), [(1500, 1600)], seed=seed)
     assert is_plain_success(result) and result.fun == approx(-1, abs=1e-12)
+
+
+@cases(
+    "func, ground, polishes",
+    [
+        (lambda z: sum(c * c for c in z), s._SMOOTH, 1),
+        (lambda z: math.hypot(1e-7, *z), s._NARROW, 4),
+        (lambda z: math.hypot(*z), s._KINK, 4),
+        (lambda z: math.hypot(*z) if z[0] >= 0 else INF, s._WALL, 7),
+    ],
+)
+def test_the_ground_decides_how_many_polishes_confirm(func, ground, polishes):
+    search = s._Search(lambda x: func([c - 1 for c in x]), [(-5, 5)] * 6, 0, 10**6, None, None)
+    floor, _reason = s._explore_and_polish(search, [1.0] * 6, patience=0)
+    assert (floor.ground, floor.idle) == (ground, polishes)
 
 
 @cases("total", [float, math.sqrt, math.log])

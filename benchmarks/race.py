@@ -127,7 +127,7 @@ def main() -> None:
         "bbob": partial(_bbob, 20 if options.quick else 150, options.plot),
         "fits": partial(_fits, range(2 if options.quick else 20)),
         "patience": partial(patience.main, range(2 if options.quick else 40)),
-        "verdicts": partial(verdicts.main, range(3000, 3002 if options.quick else 3040)),
+        "verdicts": partial(verdicts.main, range(4000, 4002 if options.quick else 4040)),
         "time": timing.main,
     }
     for name, part in parts.items():
