@@ -1437,14 +1437,14 @@ def test_a_small_parameter_that_f_feels_little_keeps_off_0(seed):
 
 
 def test_a_faint_decay_on_a_large_baseline_is_fitted_from_a_fair_x0():
+    true, times = [1e-7, 4e-9, 1], [k * 1e-9 for k in range(1, 13)]
+
+    def misfit(x):
+        errors = [x[0] * math.exp(-t / x[1]) - 1e-7 * math.exp(-t / 4e-9) for t in times]
+        return sum((error + x[2] - 1) ** 2 for error in errors)
+
     for seed in range(100):
-        rng, true = random.Random(seed), [1e-7, 4e-9, 1]
-
-        def misfit(x):
-            times = [k * 1e-9 for k in range(1, 13)]
-            errors = [x[0] * math.exp(-t / x[1]) - 1e-7 * math.exp(-t / 4e-9) for t in times]
-            return sum((error + x[2] - 1) ** 2 for error in errors)
-
+        rng = random.Random(seed)
         x0 = [c * 2 ** rng.uniform(-1, 1) for c in true]
         result = minimize(misfit, [(0, 1e15)] * 3, x0=x0, seed=seed, patience=0)
         assert result.x == approx(true, rel=1e-4, abs=0)
