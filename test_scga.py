@@ -1459,6 +1459,36 @@ def test_a_gain_past_a_very_small_answer_does_not_lead_to_0(seed):
     assert result.fun == approx(-math.exp(-27), rel=1e-3, abs=0)
 
 
+@cases("seed", range(3))
+@cases("depth", [26, 30])
+def test_a_move_that_loses_does_not_hide_behind_an_earlier_gain(depth, seed):
+    def free_energy(x):  # x_1 gains more on its way to 0 than x_2 loses on its own.
+        return math.sqrt(x[0]) + x[1] * (math.log(x[1]) + depth)
+
+    result = minimize(free_energy, [(0, 1)] * 2, x0=[0.5, 0.5], seed=seed, patience=0)
+    assert result.x == approx([0, math.exp(-depth - 1)], rel=1e-4, abs=0)
+
+
+@cases("seed", range(3))
+@cases("x0", [[0.5, 0.5], [0, 1]])
+def test_an_edge_that_ends_in_a_wall_drowns_no_variable(x0, seed):
+    def walled(x):  # Were x_1 drowned, its unit would grow until exp overflowed.
+        return INF if x[1] > 1.02 else math.exp(x[0]) - x[0] + (x[1] - 1) ** 2
+
+    result = minimize(walled, [(-1e15, 1e15)] * 2, x0=x0, seed=seed, patience=0)
+    assert result.success and result.x == approx([0, 1], abs=1e-6)
+
+
+@cases("seed", range(3))
+def test_drowned_variables_on_a_bound_get_units_long_enough_to_leave_it(seed):
+    def fused(x):  # The last three can only leave 0 together. Where they start, f is 4.
+        creases = abs(x[1] - x[2]) + abs(x[2] - x[3])
+        return 1 + sum((c - 1) ** 2 for c in x) + 100 * creases
+
+    result = minimize(fused, [(0, 5)] * 4, x0=[1, 0, 0, 0], seed=seed, patience=0)
+    assert result.fun == approx(1)
+
+
 @cases("coupling", [0, 1])
 @cases("seed", range(5))
 def test_zeros_among_large_answers_are_confirmed_in_good_time(coupling, seed):
@@ -1616,6 +1646,23 @@ def test_a_saddle_that_is_level_along_some_axes_is_left(seed):
 
     result = minimize(saddle, [(-5, 5)] * 3, x0=[0, 0, 0], seed=seed, patience=0)
     assert result.success and result.fun < 1e-12
+
+
+@cases("seed", range(30))
+def test_a_saddle_that_the_first_polish_misses_is_left_in_a_huge_box(seed):
+    def saddles(x):
+        return (x[0] * x[1] + 2) ** 2 + (x[2] * x[3] - 3) ** 2
+
+    result = minimize(saddles, [(-1e15, 1e15)] * 4, x0=[0] * 4, seed=seed, patience=0, target=1e-9)
+    assert result.success
+
+
+def test_a_unit_that_f_never_felt_does_not_end_a_polish_early():
+    # At the saddle, both units grow to 2e15. Measured by those, the hollow would be a mere point.
+    search = s._Search(lambda x: (x[0] * x[1] + 2) ** 2, [(-1e15, 1e15)] * 2, 0, 10**6, None, None)
+    search.call([0.0, 0.0])
+    gained, units = s._polish(search)
+    assert gained and units == [2e15, 2e15] and search.fun < 1e-12
 
 
 def test_patience_overrides_no_other_rule():
