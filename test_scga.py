@@ -1813,6 +1813,25 @@ def test_values_away_from_the_minimum(name, x, value):
     assert PROBLEMS[name].func(x) == approx(value, rel=1e-5)
 
 
+ANY_LENGTH = "MZ DJ GR F2 R2 R5 R10 R20 Z2 Z5 Z10 Z20".split()
+
+
+@cases("name", [name for name in PROBLEMS if name not in ANY_LENGTH])
+def test_a_function_of_fixed_n_refuses_any_other_length(name):
+    func, n = PROBLEMS[name].func, len(PROBLEMS[name].region)
+    for length in set(range(12)) - {n}:
+        with pytest.raises(ValueError, match=f"takes {n} variables, but x has {length}$"):
+            func([0.5] * length)
+    assert func([0.5] * n) == func((0.5,) * n) == pickle.loads(pickle.dumps(func))([0.5] * n)
+
+
+@cases("name", ANY_LENGTH)
+def test_the_other_functions_use_every_variable_at_any_length(name):
+    func = PROBLEMS[name].func
+    for length in (2, 3, 7, 30):
+        assert func([0.0] * (length - 1) + [1.5]) != func([0.0] * length)
+
+
 def test_condition_5():
     for name, margin in (("R10", 1e-6), ("R20", 1e-4), ("ES", 1e-4 + 1e-6)):
         problem = PROBLEMS[name]

@@ -8,7 +8,8 @@
 >>> is_success(problem, 3.0002), is_success(problem, 3.0004)
 (True, False)
 
-Each misprint in the paper is marked "ERRATUM:".
+A problem's n is len(problem.region). Where a formula or a table fixes n, func raises ValueError
+for a point of any other length. Each misprint in the paper is marked "ERRATUM:".
 """
 
 from collections.abc import Iterable, Sequence
@@ -45,22 +46,30 @@ def _total(terms: Iterable[float]) -> float:
     return total
 
 
+def _exactly(n: int, x: _Point) -> _Point:
+    """x, for a function whose formula or table fixes n."""
+    x = tuple(x)
+    if len(x) != n:
+        raise ValueError(f"this test function takes {n} variables, but x has {len(x)}")
+    return x
+
+
 def _branin(x: _Point) -> float:
     """A.1, RC: (x2 - 5.1 x1²/4π² + 5 x1/π - 6)² + 10 (1 - 1/8π) cos x1 + 10."""
-    x1, x2 = x
+    x1, x2 = _exactly(2, x)
     valley = x2 - 5.1 / (4 * pi**2) * x1**2 + 5 / pi * x1 - 6
     return valley**2 + 10 * (1 - 1 / (8 * pi)) * cos(x1) + 10
 
 
 def _easom(x: _Point) -> float:
     """A.2, ES: -cos x1 cos x2 exp(-(x1 - π)² - (x2 - π)²)."""
-    x1, x2 = x
+    x1, x2 = _exactly(2, x)
     return -cos(x1) * cos(x2) * exp(-((x1 - pi) ** 2) - (x2 - pi) ** 2)
 
 
 def _goldstein_price(x: _Point) -> float:
     """A.3, GP: the product u v of the two polynomials below."""
-    x1, x2 = x
+    x1, x2 = _exactly(2, x)
     u = 1 + (x1 + x2 + 1) ** 2 * (19 - 14 * x1 + 3 * x1**2 - 14 * x2 + 6 * x1 * x2 + 3 * x2**2)
     v = 30 + (2 * x1 - 3 * x2) ** 2 * (
         18 - 32 * x1 + 12 * x1**2 + 48 * x2 - 36 * x1 * x2 + 27 * x2**2
@@ -71,14 +80,14 @@ def _goldstein_price(x: _Point) -> float:
 def _hump(x: _Point) -> float:
     """A.4, HM: 1.0316285 + 4 x1² - 2.1 x1⁴ + x1⁶/3 + x1 x2 - 4 x2² + 4 x2⁴."""
     # ERRATUM: it does have other local minima, one near (1.70, -0.80).
-    x1, x2 = x
+    x1, x2 = _exactly(2, x)
     in_x1 = 4 * x1**2 - 2.1 * x1**4 + x1**6 / 3
     return 1.0316285 + in_x1 + x1 * x2 - 4 * x2**2 + 4 * x2**4
 
 
 def _shubert(x: _Point) -> float:
     """A.5, SH: s(x1) s(x2), where s(t) = Σ j cos((j + 1) t + j) over j = 1..5."""
-    s1, s2 = (_total(j * cos((j + 1) * t + j) for j in range(1, 6)) for t in x)
+    s1, s2 = (_total(j * cos((j + 1) * t + j) for j in range(1, 6)) for t in _exactly(2, x))
     return s1 * s2
 
 
@@ -89,19 +98,19 @@ def _michalewicz(x: _Point) -> float:
 
 def _bohachevsky_1(x: _Point) -> float:
     """A.7, B1: x1² + 2 x2² - 0.3 cos 3πx1 - 0.4 cos 4πx2 + 0.7."""
-    x1, x2 = x
+    x1, x2 = _exactly(2, x)
     return x1**2 + 2 * x2**2 - 0.3 * cos(3 * pi * x1) - 0.4 * cos(4 * pi * x2) + 0.7
 
 
 def _bohachevsky_2(x: _Point) -> float:
     """A.7, B2: x1² + 2 x2² - 0.3 cos 3πx1 cos 4πx2 + 0.3."""
-    x1, x2 = x
+    x1, x2 = _exactly(2, x)
     return x1**2 + 2 * x2**2 - 0.3 * cos(3 * pi * x1) * cos(4 * pi * x2) + 0.3
 
 
 def _bohachevsky_3(x: _Point) -> float:
     """A.7, B3: x1² + 2 x2² - 0.3 cos(3πx1 + 4πx2) + 0.3."""
-    x1, x2 = x
+    x1, x2 = _exactly(2, x)
     return x1**2 + 2 * x2**2 - 0.3 * cos(3 * pi * x1 + 4 * pi * x2) + 0.3
 
 
@@ -135,13 +144,22 @@ _H6_P = (
 )
 
 
-def _hartmann(x: _Point) -> float:
-    """A.9 and A.11, H3 and H6: -Σ_i c_i exp(-Σ_j a_ij (x_j - p_ij)²)."""
-    table = zip(_H3_A, _H3_P) if len(x) == 3 else zip(_H6_A, _H6_P)
+def _hartmann(x: _Point, a: Sequence[_Point], p: Sequence[_Point]) -> float:
+    """-Σ_i c_i exp(-Σ_j a_ij (x_j - p_ij)²)."""
     return -_total(
-        c_i * exp(-_total(a * (t - p) ** 2 for t, a, p in zip(x, a_i, p_i)))
-        for c_i, (a_i, p_i) in zip(_HARTMANN_C, table)
+        c_i * exp(-_total(a_ij * (t - p_ij) ** 2 for t, a_ij, p_ij in zip(x, a_i, p_i)))
+        for c_i, a_i, p_i in zip(_HARTMANN_C, a, p)
     )
+
+
+def _hartmann_3(x: _Point) -> float:
+    """A.9, H3: that sum, with Table 5."""
+    return _hartmann(_exactly(3, x), _H3_A, _H3_P)
+
+
+def _hartmann_6(x: _Point) -> float:
+    """A.11, H6: that sum, with Table 7."""
+    return _hartmann(_exactly(6, x), _H6_A, _H6_P)
 
 
 # Table 6: (a_i, c_i).
@@ -166,6 +184,7 @@ class _Shekel:
     m: int
 
     def __call__(self, x: _Point) -> float:
+        x = _exactly(4, x)  # The digits in the name are m, not n.
         # ERRATUM: the paper calls both indices i; the inner one is the coordinate.
         return -_total(
             1 / (_total((t - a) ** 2 for t, a in zip(x, a_i)) + c_i)
@@ -195,7 +214,7 @@ def _zakharov(x: _Point) -> float:
 
 def _f1(x: _Point) -> float:
     """A.15, F1: x1² + x2² - cos 18x1 - cos 18x2."""
-    x1, x2 = x
+    x1, x2 = _exactly(2, x)
     return x1**2 + x2**2 - cos(18 * x1) - cos(18 * x2)
 
 
@@ -211,7 +230,7 @@ _FOXHOLES = tuple((a_1, a_2) for a_2 in _TICKS for a_1 in _TICKS)
 
 def _f5(x: _Point) -> float:
     """A.17, F5: 1 / (0.002 + Σ_j 1 / (j + Σ_i (x_i - a_ij)⁶)) over j = 1..25."""
-    x1, x2 = x
+    x1, x2 = _exactly(2, x)
     holes = _total(
         1 / (j + (x1 - a_1) ** 6 + (x2 - a_2) ** 6) for j, (a_1, a_2) in enumerate(_FOXHOLES, 1)
     )
@@ -256,13 +275,13 @@ PROBLEMS: dict[str, Problem] = {
     "R2": _in_cube(_rosenbrock, (-5.0, 10.0), 0.0, (1.0,) * 2),
     "Z2": _in_cube(_zakharov, (-5.0, 10.0), 0.0, (0.0,) * 2),
     "DJ": _in_cube(_de_jong, (-5.0, 5.0), 0.0, (0.0,) * 3),
-    "H3": _in_cube(_hartmann, (0.0, 1.0), -3.86278, (0.114614, 0.555649, 0.852547)),
+    "H3": _in_cube(_hartmann_3, (0.0, 1.0), -3.86278, (0.114614, 0.555649, 0.852547)),
     "S5": _in_cube(_Shekel(5), (0.0, 10.0), -10.1532, _S5),
     "S7": _in_cube(_Shekel(7), (0.0, 10.0), -10.4029, _S7),
     "S10": _in_cube(_Shekel(10), (0.0, 10.0), -10.5364, _S10),
     "R5": _in_cube(_rosenbrock, (-5.0, 10.0), 0.0, (1.0,) * 5),
     "Z5": _in_cube(_zakharov, (-5.0, 10.0), 0.0, (0.0,) * 5),
-    "H6": _in_cube(_hartmann, (0.0, 1.0), -3.32237, _H6),
+    "H6": _in_cube(_hartmann_6, (0.0, 1.0), -3.32237, _H6),
     "GR": _in_cube(_griewank, (-1.0, 1.0), 0.0, (0.0,) * 6),
     "R10": _in_cube(_rosenbrock, (-5.0, 10.0), 0.0, (1.0,) * 10),
     "Z10": _in_cube(_zakharov, (-5.0, 10.0), 0.0, (0.0,) * 10),
