@@ -38,6 +38,18 @@ def _parting(expected: Line, actual: Line, tolerance: float) -> int:
     return min(len(expected.numbers), len(actual.numbers))
 
 
+def _is_rounded(expected: float, actual: float) -> bool:
+    """Is actual the expected number to six or more significant digits, or decimals?"""
+    # Six is what %g and %f print. Languages round a tie either way, so try both sides of one.
+    sides = [math.nextafter(expected, -math.inf), math.nextafter(expected, math.inf)]
+    return math.isfinite(expected) and any(
+        actual == float(f"{side:.{digits}{style}}")
+        for side in sides
+        for digits in range(6, 17)
+        for style in "gf"
+    )
+
+
 def _difference(expected: Line, actual: Line, place: int) -> Optional[str]:
     if actual.keyword != expected.keyword:
         return f"the port went on to '{actual.keyword}' where '{expected.keyword}' is due"
@@ -47,8 +59,9 @@ def _difference(expected: Line, actual: Line, place: int) -> Optional[str]:
         return None
     e, a = expected.numbers[place], actual.numbers[place]
     which = f"number {place + 1}" if len(actual.numbers) > 1 else actual.keyword
-    slight = "; " + _LAST_DIGITS if math.isclose(a, e, rel_tol=1e-12, abs_tol=1e-15) else ""
-    return f"{which} is {spell(a)}, not {spell(e)}{slight}"
+    slight = math.isclose(a, e, rel_tol=1e-12, abs_tol=1e-15) or _is_rounded(e, a)
+    hint = f"; {_LAST_DIGITS}" if slight else ""
+    return f"{which} is {spell(a)}, not {spell(e)}{hint}"
 
 
 def generation(vector: Vector, index: int) -> int:

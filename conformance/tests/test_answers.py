@@ -1,5 +1,6 @@
 """Reading a port's answer, whatever the port does, and reporting a mismatch."""
 
+import math
 import random
 import shutil
 import sys
@@ -10,7 +11,7 @@ import check
 from kit import compare, port
 from kit.lines import Line, content
 from kit.vector_format import Vector
-from support import NAMED, REFERENCE, RIGHT, mangled, printing
+from support import BATCHED, EXACT, NAMED, REFERENCE, RIGHT, mangled, printing
 from test_scga import Spy, cases
 
 
@@ -65,6 +66,54 @@ def test_tolerance():
     script = printing(RIGHT.replace("eval 4", "eval 4.000000001").encode())
     assert [check_script(script, "--tolerance", t) for t in ("0", "1e-10", "1e-9")] == [1, 1, 0]
     assert compare.first_mismatch(NAMED["converged"], [Line("stop", [0.0])], 10)
+
+
+HINT = "print 17"
+
+
+def printed(vector, style):
+    """The right answer, as it reads back from a port that prints in this style."""
+    return [Line(e.keyword, [float(style % c) for c in e.numbers]) for e in vector.expected]
+
+
+@cases("style", ["%g", "%f"])
+def test_a_right_port_that_prints_six_digits_is_told_to_print_17(capsys, style):
+    answer = "".join(f"{line}\n" for line in printed(NAMED["rounding-reflect"], style))
+    command = [sys.executable, "-c", printing(answer.encode())]
+    assert check.main(["--vector", "rounding-reflect", *command]) == 1
+    assert HINT in capsys.readouterr().out
+
+
+@cases("style", ["%g", "%f", "%e", "%.10g", "%.9f", "%.15f"])
+def test_the_hint_comes_on_every_vector_that_short_numbers_fail(style):
+    mismatches = [compare.first_mismatch(v, printed(v, style)) for v in EXACT + BATCHED]
+    whys = [mismatch.report[0] for mismatch in mismatches if mismatch]
+    assert len(whys) > 20 and all(HINT in why for why in whys)
+
+
+@cases(
+    "ours, theirs, hinted",
+    [
+        (1 / 3, 0.333333, True),
+        (-2e30 / 3, -6.66667e29, True),
+        (3e-9, 0.0, True),  # %f
+        (0.0078125, 0.007812, True),  # a tie, as C rounds it
+        (0.0078125, 0.007813, True),  # and as Java does
+        (0.52, 0.5, False),
+        (1 / 3, 0.33333, False),
+        (1 / 3, 0.333334, False),
+        (1 / 3, 0.33333312, False),
+        (3e-6, 0.0, False),
+        (0.0, 1e-9, False),
+        (1234567.0, 1234568.0, False),
+        (math.inf, 1.79769e308, False),
+        (1e308, math.inf, False),
+        (math.nan, 0.0, False),
+    ],
+)
+def test_only_our_own_number_rounded_gets_the_hint(ours, theirs, hinted):
+    vector = Vector("short", op="order", expected=[Line("f", [ours], "2.1 step 1")])
+    assert (HINT in compare.first_mismatch(vector, [Line("f", [theirs])]).report[0]) == hinted
 
 
 def test_the_cap_on_output_follows_the_expected_answer(monkeypatch):
