@@ -669,7 +669,7 @@ _EXPERIMENTS = [experiment for table in _TABLES.values() for experiment, _ in ta
 # ---- Running the trials --------------------------------------------------------------
 # The trials stand in one line, experiment after experiment, and are dealt out in turn to the
 # workers. Each has a pipe of its own. So their results are read in order, nothing needs a
-# semaphore, and a worker that dies is noticed: its pipe ends, with an EOFError.
+# semaphore, and a worker that dies is noticed when its turn comes, as an EOFError.
 def _share(plan: list[_Experiment], seeds: range, first: int, step: int) -> Iterator[_Trial]:
     for experiment, seed in itertools.islice(itertools.product(plan, seeds), first, None, step):
         yield experiment.trial(seed)
@@ -694,7 +694,12 @@ def _from_workers(
     # A spawned worker gets its arguments through a pipe. Whole experiments would overfill that,
     # and start() would wait for each worker to read them: for ever, if it died first.
     numbers = [_EXPERIMENTS.index(experiment) for experiment in plan]
-    readers = []
+    # A fork server would outlive this run, and hand the block below to every process that our
+    # caller starts. Or, if it was already running, not even to our workers. So spawn instead.
+    context: Any = multiprocessing
+    if multiprocessing.get_start_method() == "forkserver":
+        context = multiprocessing.get_context("spawn")
+    readers, workers = [], []
     with contextlib.ExitStack() as once_started:
         # Until a worker reaches _work, Ctrl-C would give a traceback. So it inherits a block.
         if sys.platform != "win32":
@@ -706,11 +711,25 @@ def _from_workers(
             reader, writer = multiprocessing.Pipe(duplex=False)
             readers.append(reader)
             arguments = (readers, writer, numbers, seeds, k, jobs)
-            worker = multiprocessing.Process(target=_work, args=arguments, daemon=True)
+            worker = context.Process(target=_work, args=arguments, daemon=True)
             with writer:  # Only the worker may keep this end open.
                 worker.start()
             at_the_end.callback(worker.kill)
-    return (reader.recv() for reader in itertools.cycle(readers))
+            workers.append(worker)
+    return itertools.starmap(_receive, itertools.cycle(zip(readers, workers)))
+
+
+def _receive(reader: Any, worker: Any) -> Any:
+    """A worker's next trial. Raises EOFError if it has ended without sending one."""
+    from multiprocessing.connection import wait
+
+    # The pipe does not always end with its worker: on Windows this process holds a copy of the
+    # write end until the worker has read its arguments. So watch the worker too. Then look at the
+    # pipe again, since a worker that has finished leaves its last trials there.
+    wait([reader, worker.sentinel])
+    if not wait([reader], timeout=0):  # On Windows, reader.poll() fails once the pipe has ended.
+        raise EOFError
+    return reader.recv()
 
 
 def _start(

@@ -2148,6 +2148,9 @@ def ending(process):
     return process.returncode, out, err
 
 
+METHODS = ["fork", "spawn", "forkserver"]
+
+
 def starting_by(method):
     return f"""
 import multiprocessing, signal
@@ -2167,14 +2170,14 @@ def disturbed(host, jobs, disturb):
 
 
 @posix_only
-@cases("method, jobs", [("fork", 1), ("fork", 2), ("spawn", 2)])
+@cases("method, jobs", [("fork", 1), *((method, 2) for method in METHODS)])
 def test_ctrl_c_keeps_the_finished_rows(method, jobs):
     status, err = disturbed(starting_by(method), jobs, lambda p: os.killpg(p.pid, signal.SIGINT))
     assert status == 130 and "Interrupted" in err
 
 
 @posix_only
-@cases("method", ["fork", "spawn"])
+@cases("method", METHODS)
 @cases("choose", ["min", "max"])
 def test_a_killed_worker_ends_the_run_and_keeps_the_finished_rows(method, choose):
     kill = f"os.kill({choose}(p.pid for p in multiprocessing.active_children()), signal.SIGKILL)"
@@ -2183,9 +2186,9 @@ def test_a_killed_worker_ends_the_run_and_keeps_the_finished_rows(method, choose
     assert status == 1 and "worker was killed" in err
 
 
-def spawned_workers_get(name):
+def spawned_workers_get(name, method="spawn"):
     """Each is sent this signal as it is made, before it can read its arguments."""
-    return f"""{starting_by("spawn")}
+    return f"""{starting_by(method)}
 import multiprocessing.util
 def spawn(path, arguments, fds, spawn=multiprocessing.util.spawnv_passfds):
     pid = spawn(path, arguments, fds)
@@ -2197,8 +2200,13 @@ multiprocessing.util.spawnv_passfds = spawn
 
 
 CTRL_C_AFTER_EACH_START = """
-start = multiprocessing.Process.start
-multiprocessing.Process.start = lambda p: start(p) or os.killpg(0, signal.SIGINT)
+from multiprocessing.process import BaseProcess
+BaseProcess.start = lambda p, start=BaseProcess.start: start(p) or os.killpg(0, signal.SIGINT)
+"""
+A_PROCESS_OF_ITS_OWN = """
+with multiprocessing.Pool(1) as pool:
+    print("blocked:", pool.apply(signal.pthread_sigmask, (signal.SIG_BLOCK, [])), flush=True)
+    print("handler:", pool.apply(signal.getsignal, (signal.SIGINT,)).__name__, flush=True)
 """
 CTRL_C_IN_EACH_FORK = (
     "os.register_at_fork(after_in_child=lambda: os.kill(os.getpid(), signal.SIGINT))"
@@ -2212,8 +2220,10 @@ CTRL_C_IN_EACH_FORK = (
         starting_by("spawn"),
         spawned_workers_get("SIGSTOP"),
         starting_by("fork") + CTRL_C_IN_EACH_FORK,
+        starting_by("forkserver"),
+        starting_by("forkserver") + A_PROCESS_OF_ITS_OWN,
     ],
-    ids=["spawn", "spawn waits for no worker", "fork"],
+    ids=["spawn", "spawn waits for no worker", "fork", "forkserver", "a server is running"],
 )
 def test_ctrl_c_as_the_workers_start(host):
     with running(script_on(host + CTRL_C_AFTER_EACH_START, "--jobs 12")) as process:
@@ -2222,17 +2232,59 @@ def test_ctrl_c_as_the_workers_start(host):
 
 
 @posix_only
-def test_a_worker_that_is_killed_as_it_starts_ends_the_run():
-    with running(script_on(spawned_workers_get("SIGKILL"), "--jobs 2")) as process:
+@cases("method", METHODS)
+def test_a_process_that_the_caller_starts_afterwards_can_be_interrupted(method):
+    run = "paper_tables.main('--table 1 --functions RC --trials 4 --jobs 2'.split())"
+    script = f"{starting_by(method)}import paper_tables; {run}{A_PROCESS_OF_ITS_OWN}"
+    with running([sys.executable, "-c", script]) as process:
+        status, out, _ = ending(process)
+    assert status == 0 and " RC " in out
+    assert out.endswith("blocked: set()\nhandler: default_int_handler\n")
+
+
+# As on Windows, where the main process keeps a copy until the worker has read its arguments.
+HOLDING_THE_WRITE_ENDS = """
+def pipe(duplex, pipe=multiprocessing.Pipe):
+    reader, writer = pipe(duplex)
+    os.dup(writer.fileno())
+    return reader, writer
+multiprocessing.Pipe = pipe
+"""
+
+
+@posix_only
+@cases("method", ["spawn", "forkserver"])
+@cases("holding", ["", HOLDING_THE_WRITE_ENDS], ids=["the pipe ends", "the pipe stays open"])
+def test_a_worker_that_is_killed_as_it_starts_ends_the_run(holding, method):
+    host = spawned_workers_get("SIGKILL", method) + holding
+    with running(script_on(host, "--jobs 2")) as process:
         status, _, err = ending(process)
     assert status == 1 and "worker was killed" in err and "Traceback" not in err
 
 
+UNTIL_EACH_WORKER_HAS_FINISHED = """
+from multiprocessing.process import BaseProcess
+BaseProcess.start = lambda p, start=BaseProcess.start: start(p) or p.join()
+"""
+
+
 @posix_only
-def test_a_caller_with_no_main_guard_is_told_so(tmp_path):
+@cases("method", METHODS)
+@cases("holding", ["", HOLDING_THE_WRITE_ENDS], ids=["the pipe ends", "the pipe stays open"])
+def test_what_a_finished_worker_has_sent_is_still_read(capsys, holding, method):
+    arguments = "--table 1 --functions RC,GP --trials 5"
+    host = starting_by(method) + holding + UNTIL_EACH_WORKER_HAS_FINISHED
+    with running(script_on(host, f"{arguments} --jobs 2")) as process:
+        status, out, _ = ending(process)
+    assert (status, out) == (0, tables(capsys, f"{arguments} --jobs 1"))
+
+
+@posix_only
+@cases("method", ["spawn", "forkserver"])
+def test_a_caller_with_no_main_guard_is_told_so(tmp_path, method):
     (tmp_path / "caller.py").write_text(f"""import multiprocessing, sys
 sys.path.insert(0, {ascii(str(ROOT))})
-multiprocessing.set_start_method("spawn", force=True)
+multiprocessing.set_start_method({method!r}, force=True)
 import paper_tables
 sys.exit(paper_tables.main(["--jobs", "2"]))
 """)
