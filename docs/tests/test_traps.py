@@ -7,6 +7,7 @@ from statistics import fmean
 from pytest import approx, raises
 
 from scga import minimize
+from test_scga import can, cases, is_plain_success
 
 
 def test_a_wall_stalls_where_a_slope_or_other_variables_do_not():
@@ -17,15 +18,29 @@ def test_a_wall_stalls_where_a_slope_or_other_variables_do_not():
         return distance(x) if x == sorted(x) else math.inf
 
     def sloped(x):
-        return distance(x) + 1e8 * (max(0, x[0] - x[1]) ** 2 + max(0, x[1] - x[2]) ** 2)
+        return distance(x) + 1e4 * (max(0, x[0] - x[1]) ** 2 + max(0, x[1] - x[2]) ** 2)
 
     def by_gaps(x):
         return distance([x[0], x[0] + x[1], x[0] + x[1] + x[2]])
 
-    def worst_error(func):
-        return max(abs(minimize(func, [(0, 5)] * 3, seed=k).fun - 2) for k in range(4))
+    def worst_error(func, least=2):
+        return max(abs(minimize(func, [(0, 5)] * 3, seed=k).fun - least) for k in range(4))
 
-    assert worst_error(walled) > 1e-5 and worst_error(sloped) < 1e-7 and worst_error(by_gaps) < 1e-9
+    assert worst_error(walled) > 1e-5 and worst_error(by_gaps) < 1e-9
+    # With gaps of -g, sloped is 2 (1 - g)^2 + 2e4 g^2, which is least at g = 1 / 10001.
+    assert worst_error(sloped, least=2 - 2 / 10001) < 1e-9
+
+
+def test_a_stiff_squared_penalty_stalls_where_a_mild_one_does_not():
+    def results(weight):
+        options = {"args": (weight,), "x0": [4, 10], "patience": 0}
+        return [minimize(can, [(1, 10), (1, 30)], seed=k, **options) for k in range(8)]
+
+    assert sum(result.fun > 264.36 for result in results(1e6)) > 4
+    for result in results(1e3):
+        r, h = result.x
+        assert is_plain_success(result) and result.fun == approx(264.3568, abs=1e-4)
+        assert math.pi * r * r * h == approx(330, rel=1e-6)
 
 
 def test_a_tiny_rate_is_found_by_its_logarithm():
@@ -58,6 +73,45 @@ def test_a_function_that_fails_on_its_bound_needs_a_small_positive_one():
     with raises(ValueError):
         minimize(likelihood, [(0, 5), (0, 5)], seed=0)
     assert minimize(likelihood, [(1e-30, 5), (0, 5)], seed=0).x == approx([1e-30, 1], 1e-5, 0)
+
+
+@cases("seed", range(4))
+def test_no_bound_at_all_lets_a_local_search_take_a_small_spread_below_0(seed):
+    def likelihood(x):
+        mean, sigma = x
+        return sum(math.log(sigma) + (y - mean) ** 2 / (2 * sigma**2) for y in (0.99999, 1.00001))
+
+    options = {"x0": [1, 1.2e-5], "seed": seed, "patience": 0}
+    with raises(ValueError):
+        minimize(likelihood, [(-1e15, 1e15)] * 2, **options)
+    result = minimize(likelihood, [(-1e15, 1e15), (1e-30, 1e15)], **options)
+    assert result.success and result.x == approx([1, 1e-5], rel=1e-5)
+
+
+@cases("seed", range(4))
+@cases(
+    "cost, missed, least",
+    [
+        (lambda x, width: 500 + (50 + 3 * x[0] if x[0] > width else 0), 550, 500),
+        (lambda x, width: 500 - x[0] - (50 if x[0] >= 100 - width else 0), 400, 350),
+    ],
+    ids=["a fee", "a rebate"],
+)
+def test_a_jump_at_a_bound_is_missed_in_silence_unless_it_has_some_width(cost, missed, least, seed):
+    for width, value in ((0, missed), (1e-9, least)):
+        result = minimize(cost, [(0, 100)], args=(width,), seed=seed)
+        assert is_plain_success(result) and result.fun == approx(value)
+
+
+@cases("seed", range(4))
+def test_an_exact_target_is_missed_where_one_with_a_margin_is_met(seed):
+    def bowl(x):
+        return (x[0] - 1) ** 2 + x[1] ** 2
+
+    exact = minimize(bowl, [(-5, 5)] * 2, seed=seed, target=0)
+    assert (exact.success, exact.nfev) == (False, 4000) and 0 < exact.fun < 1e-25
+    loose = minimize(bowl, [(-5, 5)] * 2, seed=seed, target=1e-20)
+    assert loose.success and loose.nfev < 400
 
 
 def test_a_start_on_a_crease_through_a_bound_is_left_by_exploring_or_from_inside():
