@@ -1575,22 +1575,26 @@ def test_a_stall_in_a_linear_programme_is_no_plain_success(seed):
     assert result.fun == approx(15, rel=1e-6) or not is_plain_success(result)
 
 
-def can(x, weight):
-    """The surface of a can that should hold 330."""
-    r, h = x
-    shortfall = max(0, 330 - math.pi * r * r * h)
-    return 2 * math.pi * r * r + 2 * math.pi * r * h + weight * shortfall**2
+def least_can(weight, seed):
+    """A local search for the can of least surface, with a penalty if it holds less than 330."""
+
+    def surface(x):
+        r, h = x
+        shortfall = max(0, 330 - math.pi * r * r * h)
+        return 2 * math.pi * r * r + 2 * math.pi * r * h + weight * shortfall**2
+
+    return minimize(surface, [(1, 10), (1, 30)], x0=[4, 10], seed=seed, patience=0)
 
 
 @cases("seed", range(20))
 def test_a_stall_on_a_curved_constraint_is_no_plain_success(seed):
-    result = minimize(can, [(1, 10), (1, 30)], args=(1e6,), x0=[4, 10], seed=seed, patience=0)
+    result = least_can(1e6, seed)
     assert result.fun == approx(264.3568, abs=1e-4) or not is_plain_success(result)
 
 
 @cases("seed", range(10))
 def test_a_mild_penalty_gets_no_warning(seed):
-    result = minimize(can, [(1, 10), (1, 30)], args=(10,), x0=[4, 10], seed=seed, patience=0)
+    result = least_can(10, seed)
     assert is_plain_success(result) and result.fun == approx(264.3568, abs=0.01)
 
 
@@ -2199,10 +2203,15 @@ multiprocessing.util.spawnv_passfds = spawn
 """
 
 
-CTRL_C_AFTER_EACH_START = """
+def after_each_start(action):
+    """This expression is worked out whenever a process p has been started, by any method."""
+    return f"""
 from multiprocessing.process import BaseProcess
-BaseProcess.start = lambda p, start=BaseProcess.start: start(p) or os.killpg(0, signal.SIGINT)
+BaseProcess.start = lambda p, start=BaseProcess.start: start(p) or {action}
 """
+
+
+CTRL_C_AFTER_EACH_START = after_each_start("os.killpg(0, signal.SIGINT)")
 A_PROCESS_OF_ITS_OWN = """
 with multiprocessing.Pool(1) as pool:
     print("blocked:", pool.apply(signal.pthread_sigmask, (signal.SIG_BLOCK, [])), flush=True)
@@ -2262,18 +2271,12 @@ def test_a_worker_that_is_killed_as_it_starts_ends_the_run(holding, method):
     assert status == 1 and "worker was killed" in err and "Traceback" not in err
 
 
-UNTIL_EACH_WORKER_HAS_FINISHED = """
-from multiprocessing.process import BaseProcess
-BaseProcess.start = lambda p, start=BaseProcess.start: start(p) or p.join()
-"""
-
-
 @posix_only
 @cases("method", METHODS)
 @cases("holding", ["", HOLDING_THE_WRITE_ENDS], ids=["the pipe ends", "the pipe stays open"])
 def test_what_a_finished_worker_has_sent_is_still_read(capsys, holding, method):
     arguments = "--table 1 --functions RC,GP --trials 5"
-    host = starting_by(method) + holding + UNTIL_EACH_WORKER_HAS_FINISHED
+    host = starting_by(method) + holding + after_each_start("p.join()")
     with running(script_on(host, f"{arguments} --jobs 2")) as process:
         status, out, _ = ending(process)
     assert (status, out) == (0, tables(capsys, f"{arguments} --jobs 1"))

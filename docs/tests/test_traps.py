@@ -7,7 +7,7 @@ from statistics import fmean
 from pytest import approx, raises
 
 from scga import minimize
-from test_scga import can, cases, is_plain_success
+from test_scga import cases, is_plain_success, least_can
 
 
 def test_a_wall_stalls_where_a_slope_or_other_variables_do_not():
@@ -33,8 +33,7 @@ def test_a_wall_stalls_where_a_slope_or_other_variables_do_not():
 
 def test_a_stiff_squared_penalty_stalls_where_a_mild_one_does_not():
     def results(weight):
-        options = {"args": (weight,), "x0": [4, 10], "patience": 0}
-        return [minimize(can, [(1, 10), (1, 30)], seed=k, **options) for k in range(8)]
+        return [least_can(weight, seed) for seed in range(8)]
 
     assert sum(result.fun > 264.36 for result in results(1e6)) > 4
     for result in results(1e3):
