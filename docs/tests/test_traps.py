@@ -53,6 +53,21 @@ def test_a_tiny_rate_is_found_by_its_logarithm():
     assert solved(lambda x: misfit(10 ** x[0]), (-12, -1)) == 8
 
 
+def test_a_root_sought_by_squaring_is_found_by_its_logarithm_or_from_a_guess():
+    def squared(r):
+        return (1000 + 1000 / (1 + r) - 2450 / (1 + r) ** 4) ** 2
+
+    def results(func, bounds, **options):
+        return [minimize(lambda x: func(*x), [bounds], seed=k, **options) for k in range(8)]
+
+    far = [result for result in results(squared, (-0.9999, 1000)) if result.x == approx([1000])]
+    assert len(far) > 4 and all(is_plain_success(result) and result.fun > 1e6 for result in far)
+    for result in results(lambda t: squared(math.expm1(t)), (-9, 7)):
+        assert result.fun < 1e-15 and math.expm1(*result.x) == approx(0.0596, abs=5e-5)
+    for result in results(squared, (-0.9999, 1000), x0=[0.1]):
+        assert result.fun < 1e-15 and result.x == approx([0.0596], abs=5e-5)
+
+
 def test_noise_flatters_fun_unless_every_call_draws_the_same_numbers():
     def simulate(x, rng):  # Its mean is least at x = 1, where it is 1.
         return fmean((x[0] - rng.gauss(1, 1)) ** 2 for _ in range(100))
