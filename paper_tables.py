@@ -461,7 +461,12 @@ def _other_grid(name: str, first_knot: float) -> _Experiment:
 
 
 def _plainest(name: str) -> _Experiment:
-    """Nothing fitted but mu: the mating pool holds copies, and every knot has a simplex."""
+    """Two changes at once: a chromosome drawn twice mates twice, and every knot has a simplex.
+
+    Despite its name, this is not the paper read plainly. It keeps our fitted mu, knots,
+    neighbourhood, final edge and form of Kelley's method. And for n >= 3, §4.1.1 keeps only some
+    of the knots.
+    """
     knots = _MU.get(name, 2) ** _n(name)
     return _Experiment.on(name, duplicate_parents=True, population_size=knots)
 
@@ -472,7 +477,7 @@ def _changed(names: Iterable[str], **changes: Any) -> list[_Experiment]:
 
 _TWO_VARIABLES = [name for name in PROBLEMS if _n(name) == 2]
 _SENSITIVE = ["SH", "S5", "Z10", "F1", "F2", "F5"]
-_OTHER_READINGS = [  # All but the last change one thing from ours.
+_OTHER_READINGS = [  # All but the last change one thing from ours. That changes two.
     ("duplicate parents", _changed(_TWO_VARIABLES, duplicate_parents=True)),
     ("knots on the boundary", [_other_grid(name, 0) for name in _TWO_VARIABLES]),
     ("knots at cell centres", [_other_grid(name, 0.5) for name in _TWO_VARIABLES]),
@@ -494,7 +499,8 @@ _READINGS = _Table(
 )
 
 # ---- Wide: what if the trials' starts really differ? ---------------------------------
-# These sizes were fitted to match the published figures, not to beat them.
+# This table changes the sizes as well as the neighbourhood: they were fitted to match the published
+# figures, not to beat them. R20 and Z20 have no grid, so only their sizes change.
 _WIDE_NEIGHBOURHOOD = 0.4
 _WIDE_MU = {**_MU, "ES": 4, "F5": 5}
 _WIDE_M = {**_M, "S5": 9, "S7": 9, "S10": 9, "R5": 21, "R10": 4, "R20": 13, "Z20": 21, "F2": 8}

@@ -202,7 +202,8 @@ def _griewank(x: _Point) -> float:
 
 def _rosenbrock(x: _Point) -> float:
     """A.13, Rn: Σ 100 (x_j² - x_j+1)² + (x_j - 1)² over j = 1..n-1."""
-    # ERRATUM: R5 has another local minimum, near (-0.96, 0.94, 0.88, 0.78, 0.61).
+    # ERRATUM: R5 has another local minimum, near (-0.96, 0.94, 0.88, 0.78, 0.61). So do R10 and
+    # R20: about 3.9866, with x_1 near -0.993 and the rest near 1.
     return _total(100 * (a**2 - b) ** 2 + (a - 1) ** 2 for a, b in zip(x, x[1:]))
 
 
