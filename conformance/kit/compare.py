@@ -12,8 +12,8 @@ from kit.vector_format import Vector
 WHOLE_NUMBERS = {"counts", "evaluations", "keep", "n_c", "parents", "pass", "pool", "stop"}
 _BUILT = ("3.2.2 step 5 / 2.1 step 1", "3.2.4")  # the steps whose points come from the population
 _LAST_DIGITS = (
-    "only the last digits differ, so print 17 of them, turn off fused multiply-add"
-    " and check the order of operations, or give a --tolerance"
+    "only the last digits differ, so print 17 of them, read each number as the nearest double,"
+    " turn off fused multiply-add and check the order of operations, or give a --tolerance"
 )
 
 

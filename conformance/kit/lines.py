@@ -1,8 +1,13 @@
 """Lines of a keyword and numbers: the stuff of requests, answers and vector files."""
 
 import codecs
+import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+
+# Fortran drops the letter of an exponent that has three digits, as in 1.0000000000000000+100. The
+# decimals tell that from two numbers run together, such as 0.5-100.
+_NO_LETTER = re.compile(r"([+-]?\d*\.\d{5,})([+-][1-3]\d\d)")
 
 
 class Line(NamedTuple):
@@ -27,6 +32,8 @@ def parse_number(word: str) -> float:
     bare = word.lstrip("+-")
     if bare.startswith("nan(") and bare.endswith(")"):
         return float("nan")
+    if parts := _NO_LETTER.fullmatch(word):
+        return float("e".join(parts.groups()))
     try:
         return float.fromhex(word) if bare.startswith("0x") else float(word.replace("d", "e"))
     except (ValueError, OverflowError):

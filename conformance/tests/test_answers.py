@@ -1,6 +1,7 @@
 """Reading a port's answer, whatever the port does, and reporting a mismatch."""
 
 import math
+import os
 import random
 import shutil
 import sys
@@ -82,6 +83,21 @@ def test_a_right_port_that_prints_six_digits_is_told_to_print_17(capsys, style):
     command = [sys.executable, "-c", printing(answer.encode())]
     assert check.main(["--vector", "rounding-reflect", *command]) == 1
     assert HINT in capsys.readouterr().out
+
+
+def test_a_right_port_that_misreads_a_last_bit_is_told_to_check_its_reading(capsys):
+    script = f"""import re, sys
+sys.path.insert(0, {os.path.dirname(REFERENCE[1])!a})
+import reference
+def misread(number):  # The digits are rounded, and then their quotient is rounded again.
+    return repr(float(number[1] + number[2]) / 10 ** len(number[2]))
+request = re.sub(r"(\\d+)\\.(\\d+)", misread, sys.stdin.read())
+reference.respond(request, lambda keyword, numbers, _: print(keyword, *map(float, numbers)))
+"""
+    options = ["--vector", "reflect", "--vector", "rounding-reflect"]
+    assert check.main([*options, sys.executable, "-c", script]) == 1
+    report = capsys.readouterr().out
+    assert "read each number as the nearest double" in report and "1 vectors passed" in report
 
 
 @cases("style", ["%g", "%f", "%e", "%.10g", "%.9f", "%.15f"])
