@@ -745,9 +745,10 @@ def _start(
     if jobs > 1:
         try:
             return _from_workers(plan, seeds, jobs, at_the_end)
-        except (ImportError, NotImplementedError, OSError) as error:
+        # The AssertionError is multiprocessing's, in a Pool's worker: that may have no children.
+        except (AssertionError, ImportError, NotImplementedError, OSError) as error:
             at_the_end.close()  # Stop any that did start.
-            print(f"Note: using one process, as no others can be made ({error}).", file=sys.stderr)
+            _note(f"Note: using one process, as no others can be made ({error}).")
     return _share(plan, seeds, 0, 1)
 
 
@@ -783,6 +784,12 @@ def _progress(text: str) -> None:
         print(f"\r{text:<70}\r", end="", file=sys.stderr, flush=True)
     elif text:
         print(text, file=sys.stderr, flush=True)
+
+
+def _note(text: str) -> None:
+    """A line on standard error that stays."""
+    _progress("")
+    print(text, file=sys.stderr)
 
 
 # ---- Printing ------------------------------------------------------------------------
@@ -908,6 +915,18 @@ _MAX_TRIALS = 1_000_000  # minutes for the cheapest row, and days for the deares
 _MAX_JOBS = 60  # Each holds a few open files, and a host may allow only 256.
 
 
+def _cores() -> int:
+    """How many this process may use. In a job on a cluster, that is far fewer than the host has."""
+    allowed = total = os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        allowed = len(os.sched_getaffinity(0))
+    else:  # PyPy lacks that, but Linux also shows the cores here, as a mask in hexadecimal.
+        with contextlib.suppress(OSError, IndexError), open("/proc/self/status", "rb") as status:
+            mask = status.read().split(b"Cpus_allowed:")[1].split()[0]
+            allowed = bin(int(mask.replace(b",", b""), 16)).count("1")
+    return min(allowed, total)
+
+
 def _whole_number(least: int, most: float = math.inf) -> Callable[[str], int]:
     def whole_number(text: str) -> int:
         if not text.isdecimal() or not least <= int(text) <= most:
@@ -941,7 +960,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--functions", type=_names, metavar="RC,SH", help="default: all")
     add("--trials", type=_whole_number(1, _MAX_TRIALS), help="per row; default: 100")
     add("--seed", type=_whole_number(0), default=0, help="of the first trial; default: 0")
-    jobs = f"processes, capped at {_MAX_JOBS} and at the trials per row; default: one per core"
+    jobs = f"processes, capped at {_MAX_JOBS} and at the trials per row; default: usable cores"
     add("--jobs", type=_whole_number(1), help=jobs)
     add("--format", choices=["text", "markdown", "csv", "json"], default="text")
     add(
@@ -978,11 +997,11 @@ def _main(argv: Optional[Sequence[str]]) -> int:
         parser.error(f"that table has only these functions: {', '.join(valid)}")
     for name in options.functions or []:
         if all(e.name != name for e in wanted):
-            print(f"Note: {name} is not in the chosen tables.", file=sys.stderr)
+            _note(f"Note: {name} is not in the chosen tables.")
 
     results: _Results = {}
     status = 0
-    jobs = min(options.jobs or os.cpu_count() or 1, trials, _MAX_JOBS)
+    jobs = min(options.jobs or _cores(), trials, _MAX_JOBS)
     try:
         with contextlib.closing(_run(list(dict.fromkeys(wanted)), seeds, jobs)) as experiments:
             for finished in experiments:
@@ -991,12 +1010,10 @@ def _main(argv: Optional[Sequence[str]]) -> int:
                     _print_table(keys.pop(0), results, options.format == "markdown")
         _progress("")
     except KeyboardInterrupt:
-        _progress("")
-        print("Interrupted: printing the finished rows only.", file=sys.stderr)
+        _note("Interrupted: printing the finished rows only.")
         status = 130
     except EOFError:
-        _progress("")
-        print("A worker was killed, or died: printing the finished rows only.", file=sys.stderr)
+        _note("A worker was killed, or died: printing the finished rows only.")
         status = 1
     _print_the_rest(keys, results, seeds, options.format)
     return status
@@ -1008,6 +1025,15 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     Returns 0, or 130 after Ctrl-C, 141 if the reader went away, or 1 if a worker died or
     the disk is full.
     """
+    # After 2>&-, sys.stderr is None, which print() takes for standard output. Or, if Python was
+    # started by a shell script such as pyenv's, it is that script, open only for reading.
+    try:
+        if sys.stderr is sys.__stderr__:  # and not a stand-in of our caller's
+            os.write(2, b"")
+    except OSError:
+        sys.stderr = None
+    sys.stderr = sys.stderr or open(os.devnull, "w", errors="replace")
+
     try:
         try:
             return _main(argv)
@@ -1017,8 +1043,7 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         reader_left = isinstance(error, BrokenPipeError)
         if not reader_left:
             with contextlib.suppress(OSError):
-                _progress("")
-                print(f"The tables were not all written: {error}", file=sys.stderr)
+                _note(f"The tables were not all written: {error}")
         for stream in (sys.stdout, sys.stderr):
             try:
                 stream.flush()

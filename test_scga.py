@@ -763,7 +763,7 @@ def test_a_number_whose_tolist_raises(solve, refusal):
 
 
 @pytest.fixture
-def raises_invalid():
+def raises_invalid(monkeypatch):
     """Whether an action sets the processor's "invalid operation" flag, which NumPy reports."""
     ctypes = pytest.importorskip("ctypes")
     try:
@@ -779,6 +779,12 @@ def raises_invalid():
 
     if not raises(lambda: NAN < INF) or raises(lambda: 0 < INF):
         pytest.skip("comparing a NaN sets no flag here")
+    # An interpreter's own math can set the flag, as PyPy's does. That is no NaN of ours.
+    if raises(lambda: math.isfinite(INF)):
+        monkeypatch.setattr(math, "isfinite", lambda c: not (math.isinf(c) or math.isnan(c)))
+    if raises(lambda: math.sqrt(INF)) or raises(lambda: math.sqrt(NAN)):
+        sqrt = math.sqrt
+        monkeypatch.setattr(math, "sqrt", lambda c: sqrt(c) if math.isfinite(c) else c)
     return raises
 
 
@@ -2107,10 +2113,12 @@ def script_on(host, arguments):
 NO_MODULE = "sys.modules['_multiprocessing'] = None"
 NO_SEMAPHORES = "import _multiprocessing; del _multiprocessing.SemLock"
 ONLY_ONE_MORE = """
-import itertools, multiprocessing
-start, count = multiprocessing.Process.start, itertools.count()
-multiprocessing.Process.start = lambda p: os.close(-1) if next(count) else start(p)
+import itertools
+from multiprocessing.process import BaseProcess  # Each start method has a subclass of its own.
+start, count = BaseProcess.start, itertools.count()
+BaseProcess.start = lambda p: os.close(-1) if next(count) else start(p)
 """
+TWO_CORES = "os.cpu_count, os.sched_getaffinity = lambda: 2, lambda pid: {0, 1}"
 
 
 @cases(
@@ -2125,10 +2133,67 @@ multiprocessing.Process.start = lambda p: os.close(-1) if next(count) else start
 )
 def test_a_restricted_host_gives_the_same_tables(capsys, host, jobs, noted):
     arguments = "--table 1 --table control --functions RC,GP --trials 4"
-    command = script_on(f"os.cpu_count = lambda: 2\n{host}", f"{arguments} {jobs}")
+    command = script_on(f"{TWO_CORES}\n{host}", f"{arguments} {jobs}")
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stdout) == (0, tables(capsys, f"{arguments} --jobs 2"))
     assert ("using one process" in done.stderr) == noted and "Traceback" not in done.stderr
+
+
+def test_a_worker_of_a_pool_gives_the_same_tables(capsys):
+    arguments = "--table 1 --functions RC,GP --trials 4 --jobs 2"
+    script = f"""import multiprocessing, sys, paper_tables
+with multiprocessing.Pool(1) as pool:
+    sys.exit(pool.apply(paper_tables.main, [{arguments.split()}]))
+"""
+    command = [sys.executable, "-c", script]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout) == (0, tables(capsys, arguments))
+    assert "using one process" in done.stderr and "Traceback" not in done.stderr
+
+
+@cases("allowed", [1, 2])
+@cases("host", ["", "vars(os).pop('sched_getaffinity', None)"], ids=["as it is", "as on PyPy"])
+def test_the_default_is_a_process_for_each_core_that_may_be_used(host, allowed):
+    if not shutil.which("taskset"):
+        pytest.skip("needs taskset, to keep a process to some cores")
+
+    def taskset(*cores):
+        return ["taskset", "-c", ",".join(map(str, cores))]
+
+    def is_ours(core):
+        return subprocess.run([*taskset(core), "true"], capture_output=True).returncode == 0
+
+    cores = list(itertools.islice(filter(is_ours, range(os.cpu_count())), allowed))
+    if len(cores) < allowed:
+        pytest.skip(f"needs {allowed} cores")
+    host += "\nos.cpu_count = lambda: 64" + after_each_start("print('a worker', file=sys.stderr)")
+    command = taskset(*cores) + script_on(host, "--table 1 --functions RC --trials 8")
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 0 and " RC " in done.stdout
+    assert done.stderr.count("a worker") == (0 if allowed == 1 else allowed)
+
+
+def assert_needs_no_stderr(status, *arguments):
+    """A script that writes to standard error gives the same output and status without one."""
+    command = [sys.executable, *map(str, arguments)]
+    usual = subprocess.run(command, cwd=ROOT, capture_output=True, timeout=60)
+    assert usual.returncode == status and usual.stderr
+    # Python makes sys.stderr None after 2>&-. This stands in for that on every system.
+    run = "sys.argv.pop(0); sys.path[0] = os.path.dirname(os.path.abspath(sys.argv[0]))"
+    run += "; sys.stderr = None; runpy.run_path(sys.argv[0], run_name='__main__')"
+    others = [[sys.executable, "-c", f"import os, runpy, sys; {run}", *command[1:]]]
+    if os.name == "posix":  # A launcher such as pyenv's turns the first of these into the second.
+        others += [["sh", "-c", f'exec "$@" {how}', "sh", *command] for how in ("2>&-", "2<&0")]
+    for other in others:
+        with open(os.devnull) as stdin:
+            done = subprocess.run(other, cwd=ROOT, stdin=stdin, stdout=subprocess.PIPE, timeout=60)
+        assert (done.returncode, done.stdout) == (status, usual.stdout), other
+
+
+@cases("status, options", [(0, "--jobs 1"), (0, "--jobs 2"), (2, "--seed ρ")])
+def test_the_tables_need_no_standard_error(status, options):
+    arguments = f"--table 1 --functions RC,F1 --trials 4 --format csv {options}"  # F1 gets a note
+    assert_needs_no_stderr(status, "paper_tables.py", *arguments.split())
 
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends signals")

@@ -5,6 +5,8 @@ import re
 import sys
 from fnmatch import fnmatch
 
+import pytest
+
 import check
 from kit import fresh, recording, shapes, vector_format
 from maintain.right_ports import AFRESH
@@ -42,7 +44,10 @@ def test_a_failing_fresh_run_overwrites_nothing(tmp_path, capsys, monkeypatch):
         check.main(["--fresh", "1", "--save", str(tmp_path / "taken"), sys.executable, "-V"]) == 1
     )
     (saved,), (out, err) = tmp_path.glob("scga-*/*.txt"), capsys.readouterr()
-    assert str(saved) in out and "File exists" in err and (tmp_path / "taken").read_text() == "mine"
+    with pytest.raises(OSError) as refusal:  # Each system has its own words for it.
+        (tmp_path / "taken").mkdir()
+    assert str(saved) in out and str(refusal.value) in err
+    assert (tmp_path / "taken").read_text() == "mine"
 
 
 def test_a_port_that_solves_afresh_can_part_and_gets_no_excuse(tmp_path, capsys):
