@@ -16,7 +16,9 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # cma warns that it cannot plot
     import cma
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+_ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(_ROOT))
+sys.path.append(str(_ROOT / "conformance"))  # for kit.streams
 import scga  # noqa: E402
 
 Bounds = Sequence[tuple[float, float]]

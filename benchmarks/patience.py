@@ -9,7 +9,7 @@ import fits
 import optimisers  # noqa: F401 (puts the project on the path)
 
 import scga
-from paper_tables import _widened
+from paper_tables import _cores, _widened
 from testfunctions import PROBLEMS, is_success
 
 FAMILIES = {
@@ -54,7 +54,7 @@ def _cells(pool: Any, patience: Optional[int], family: str, seeds: range) -> str
 def main(seeds: range) -> None:
     print("\n| patience |" + "".join(f" {family}: solved | Evaluations |" for family in FAMILIES))
     print("|---" * (1 + 2 * len(FAMILIES)) + "|")
-    with multiprocessing.Pool() as pool:
+    with multiprocessing.Pool(_cores()) as pool:
         for patience in (0, 2, 5, 10, 20, None):
             cells = [_cells(pool, patience, family, seeds) for family in FAMILIES]
             print(f"| {patience} | {' | '.join(cells)} |", flush=True)

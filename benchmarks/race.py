@@ -20,6 +20,8 @@ import timing  # noqa: E402
 import verdicts  # noqa: E402
 from optimisers import OPTIMISERS, history  # noqa: E402
 
+from kit import streams  # noqa: E402
+from paper_tables import _cores  # noqa: E402
 from testfunctions import PROBLEMS, is_success  # noqa: E402
 
 _TARGETS = [10 ** (2 - k / 5) for k in range(51)]
@@ -54,7 +56,7 @@ def _solve(title: str, trial: _Trial, names: list[str], seeds: range) -> None:
     """The share of trials that each optimiser solves, and at what cost."""
     print(f"\n| {title} | Solved | Evaluations per success | Solved in under half the trials |")
     print("|---|---|---|---|")
-    with multiprocessing.Pool() as pool:
+    with multiprocessing.Pool(_cores()) as pool:
         for optimiser in OPTIMISERS:
             wins, costs, trials = {}, [], len(seeds)
             for name in names:
@@ -95,7 +97,7 @@ def _bbob(effort: int, picture: Optional[Path]) -> None:
         "\n| Optimiser | n = 2 | n = 5 | n = 10 | n = 10: f1-5 | f6-9 | f10-14 | f15-19 | f20-24 |"
     )
     print("|---" * 9 + "|")
-    with multiprocessing.Pool() as pool:
+    with multiprocessing.Pool(_cores()) as pool:
         for optimiser in OPTIMISERS:
             cells = []
             for n, panel in panels.items():
@@ -113,6 +115,7 @@ def _bbob(effort: int, picture: Optional[Path]) -> None:
         picture.write_text(plot.draw(_CHECKPOINTS, panels), encoding="utf-8")
 
 
+@streams.safe()
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     names = ["paper", "bbob", "fits", "patience", "verdicts", "time"]

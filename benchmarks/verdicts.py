@@ -9,6 +9,7 @@ import kinks
 import patience
 
 import scga
+from paper_tables import _cores
 
 _RIGHT, _WRONG = 1e-7, 1e-5  # in value. An answer between the two counts as neither.
 
@@ -97,5 +98,5 @@ def report(pool: Any, sides: dict[str, _Minimize], seeds: range) -> None:
 
 
 def main(seeds: range) -> None:
-    with multiprocessing.Pool() as pool:
+    with multiprocessing.Pool(_cores()) as pool:
         report(pool, {"minimize": scga.minimize}, seeds)

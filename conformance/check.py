@@ -15,7 +15,7 @@ from importlib import import_module, util
 from pathlib import Path
 from typing import Optional
 
-from kit import compare, port, shapes, significance, vector_format
+from kit import compare, port, shapes, significance, streams, vector_format
 from kit.vector_format import BATCHED, FOLDER, Vector
 
 _HAS_SCGA = util.find_spec("scga")  # the plain check works in a copy that lacks it
@@ -199,6 +199,7 @@ def _main(parser: argparse.ArgumentParser, options: argparse.Namespace) -> int:
     return 1 if failed else 0
 
 
+@streams.safe()
 def main(argv: Optional[Sequence[str]] = None) -> int:
     parser = _parser()
     try:

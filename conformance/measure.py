@@ -9,6 +9,7 @@ from typing import Optional
 from kit import fresh, recording, significance, vector_format
 from kit.shapes import ORDERED, RUNS
 from maintain import faults
+from paper_tables import _cores
 
 _VARIANTS = {**faults.FAULTS, **faults.RULE_FAULTS}
 
@@ -40,7 +41,7 @@ def _exactly() -> None:
     sources = [variant.source() for variant in _VARIANTS.values()]
     print("| Check | Slips caught | Wrong rules caught | Missed |\n|---|---|---|---|")
     for title, vectors in checks.items():
-        with multiprocessing.Pool() as pool:
+        with multiprocessing.Pool(_cores()) as pool:
             hits = pool.map(partial(faults.first_mismatch, vectors=vectors), sources)
         missed = [name for name, hit in zip(_VARIANTS, hits) if not hit]
         shares = [
@@ -59,7 +60,7 @@ def main() -> None:
     if options.exact:
         _exactly()
         return
-    with multiprocessing.Pool() as pool:
+    with multiprocessing.Pool(_cores()) as pool:
         tasks = [(None, range(k, options.reference, 10)) for k in range(10)]
         alarms = sum(pool.map(_fails, tasks, 1))
         print(f"The reference failed {alarms} of {options.reference} checks.", flush=True)

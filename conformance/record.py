@@ -20,7 +20,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Optional
 
-from kit import explain, recording, shapes, vector_format
+from kit import explain, recording, shapes, streams, vector_format
 
 
 def _literal(text: str) -> Any:
@@ -81,7 +81,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _write(vector: vector_format.Vector, out: Path) -> None:
-    out.write_bytes(vector_format.write([vector], "record.py").encode())
+    # The vector quotes file names, which can hold bytes that are not UTF-8.
+    out.write_bytes(vector_format.write([vector], "record.py").encode(errors="backslashreplace"))
     best, counts = vector.expected[-2:]
     print(f"{out}: {counts.numbers[0]:.0f} evaluations, lowest value {best.numbers[-1]:g}.")
     longest = max(map(len, vector.inputs))
@@ -89,6 +90,7 @@ def _write(vector: vector_format.Vector, out: Path) -> None:
         print(f"Note: the port must read a line of {longest} bytes, past the usual 50 kB.")
 
 
+@streams.safe()
 def main(argv: Optional[Sequence[str]] = None) -> int:
     parser = _parser()
     options = parser.parse_args(argv)

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
@@ -22,8 +23,11 @@ _ENDLESS = "the port was stopped: it printed without end"
 class Port:
     """One process of the port. After close(), the three reports say how it misbehaved."""
 
-    def __init__(self, process: "subprocess.Popen[bytes]", folder: Path, timeout: float) -> None:
+    def __init__(
+        self, process: "subprocess.Popen[bytes]", folder: Path, timeout: float, signals: list[int]
+    ) -> None:
         self.process, self.folder, self.timeout = process, folder, timeout
+        self.signals = signals  # those that have told the checker to end
         self.deadline = time.monotonic() + timeout
         self.most_bytes = _SPARE_BYTES
         self.ending: Optional[str] = None  # it crashed, hung or printed without end
@@ -32,7 +36,7 @@ class Port:
 
     def _running(self) -> bool:
         """Is there more to wait for? A port that has overstepped a limit is stopped here."""
-        if self.ending:
+        if self.ending or self.signals:
             return False
         if self.process.poll() is not None:
             code = self.process.returncode
@@ -105,9 +109,30 @@ class CannotCheck(Exception):
 
 
 @contextlib.contextmanager
+def _signals_deferred() -> Iterator[list[int]]:
+    """Note SIGTERM and SIGHUP, and exit only afterwards, with the status that a shell would give.
+
+    By default they end this process at once. The port, which has a session of its own, would go on.
+    """
+    received: list[int] = []
+    ours = []  # A signal that our caller handles, or ignores as nohup does, is left alone.
+    if sys.platform != "win32" and threading.current_thread() is threading.main_thread():
+        ours = [s for s in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(s) == signal.SIG_DFL]
+    try:
+        for number in ours:
+            signal.signal(number, lambda number, _frame: received.append(number))
+        yield received
+    finally:
+        for number in ours:
+            signal.signal(number, signal.SIG_DFL)
+        if received:
+            sys.exit(128 + received[0])
+
+
+@contextlib.contextmanager
 def started(command: Sequence[str], request: str, timeout: float) -> Iterator[Port]:
     # Files, not pipes: a port that never reads or never stops writing blocks nobody.
-    with tempfile.TemporaryDirectory() as name:
+    with _signals_deferred() as signals, tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "in").write_bytes(request.encode())
         with open(folder / "in", "rb") as stdin, open(folder / "out", "wb") as stdout:
@@ -118,7 +143,7 @@ def started(command: Sequence[str], request: str, timeout: float) -> Iterator[Po
                     )
                 except OSError as error:
                     raise CannotCheck(f"cannot start {command[0]!r}: {error.strerror}") from None
-        port = Port(process, folder, timeout)
+        port = Port(process, folder, timeout, signals)
         try:
             yield port
             port.close()
