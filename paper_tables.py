@@ -918,9 +918,9 @@ _MAX_JOBS = 60  # Each holds a few open files, and a host may allow only 256.
 def _cores() -> int:
     """How many this process may use. In a job on a cluster, that is far fewer than the host has."""
     allowed = total = os.cpu_count() or 1
-    if hasattr(os, "sched_getaffinity"):
+    try:
         allowed = len(os.sched_getaffinity(0))
-    else:  # PyPy lacks that, but Linux also shows the cores here, as a mask in hexadecimal.
+    except (AttributeError, OSError):  # PyPy lacks it, but Linux also shows a mask, in hexadecimal.
         with contextlib.suppress(OSError, IndexError), open("/proc/self/status", "rb") as status:
             mask = status.read().split(b"Cpus_allowed:")[1].split()[0]
             allowed = bin(int(mask.replace(b",", b""), 16)).count("1")

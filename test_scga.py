@@ -2152,7 +2152,11 @@ with multiprocessing.Pool(1) as pool:
 
 
 @cases("allowed", [1, 2])
-@cases("host", ["", "vars(os).pop('sched_getaffinity', None)"], ids=["as it is", "as on PyPy"])
+@cases(
+    "host",
+    ["", "vars(os).pop('sched_getaffinity', None)", "os.sched_getaffinity = lambda _: os.dup(-1)"],
+    ids=["as it is", "as on PyPy", "the call is refused"],
+)
 def test_the_default_is_a_process_for_each_core_that_may_be_used(host, allowed):
     if not shutil.which("taskset"):
         pytest.skip("needs taskset, to keep a process to some cores")

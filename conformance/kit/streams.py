@@ -36,5 +36,7 @@ def _has_stderr() -> bool:
 
 
 def _set_errors(stream: io.TextIOWrapper, errors: Optional[str]) -> None:
-    with contextlib.suppress(OSError):  # It flushes first. If that fails, the next flush says so.
+    # This flushes first, and if that fails, the next flush will say so. The ValueError is for a
+    # stream that has since been closed or detached, as by the module that record.py loads.
+    with contextlib.suppress(OSError, ValueError):
         stream.reconfigure(errors=errors)

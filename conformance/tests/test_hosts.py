@@ -62,6 +62,13 @@ def test_a_file_of_any_name_is_recorded_listed_and_checked(name, shown, tmp_path
     assert check.main(["--vectors", str(path), *REFERENCE]) == 0
 
 
+def test_a_recorded_module_may_replace_standard_output(tmp_path):
+    model = tmp_path / "model.py"
+    model.write_text("import io, sys\nsys.stdout = io.TextIOWrapper(sys.stdout.detach())\nf = sum")
+    status, out = run_in("utf-8", record.__file__, f"{model}:f", *RECORD[2:], "--explain", "0")
+    assert status == 0 and "survivor" in out
+
+
 def test_a_callers_streams_are_left_as_they_were(monkeypatch):
     narrow, text = io.TextIOWrapper(io.BytesIO(), "ascii"), io.StringIO()
     monkeypatch.setattr(sys, "stderr", None)
