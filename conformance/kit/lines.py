@@ -32,11 +32,11 @@ def parse_number(word: str) -> float:
     bare = word.lstrip("+-")
     if bare.startswith("nan(") and bare.endswith(")"):
         return float("nan")
-    if parts := _NO_LETTER.fullmatch(word):
-        return float("e".join(parts.groups()))
     try:
         return float.fromhex(word) if bare.startswith("0x") else float(word.replace("d", "e"))
     except (ValueError, OverflowError):
+        if parts := _NO_LETTER.fullmatch(word):
+            return float("e".join(parts.groups()))
         hint = " (write a decimal point, and spaces between numbers)" if "," in word else ""
         raise ValueError(f"{word[:40]!r} is not a number{hint}") from None
 
