@@ -2110,6 +2110,10 @@ def script_on(host, arguments):
     return [sys.executable, "-c", f"import os, sys\n{host}\n{run}"]
 
 
+def run_to_the_end(command):
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+
+
 NO_MODULE = "sys.modules['_multiprocessing'] = None"
 NO_SEMAPHORES = "import _multiprocessing; del _multiprocessing.SemLock"
 ONLY_ONE_MORE = """
@@ -2133,8 +2137,7 @@ TWO_CORES = "os.cpu_count, os.sched_getaffinity = lambda: 2, lambda pid: {0, 1}"
 )
 def test_a_restricted_host_gives_the_same_tables(capsys, host, jobs, noted):
     arguments = "--table 1 --table control --functions RC,GP --trials 4"
-    command = script_on(f"{TWO_CORES}\n{host}", f"{arguments} {jobs}")
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+    done = run_to_the_end(script_on(f"{TWO_CORES}\n{host}", f"{arguments} {jobs}"))
     assert (done.returncode, done.stdout) == (0, tables(capsys, f"{arguments} --jobs 2"))
     assert ("using one process" in done.stderr) == noted and "Traceback" not in done.stderr
 
@@ -2145,8 +2148,7 @@ def test_a_worker_of_a_pool_gives_the_same_tables(capsys):
 with multiprocessing.Pool(1) as pool:
     sys.exit(pool.apply(paper_tables.main, [{arguments.split()}]))
 """
-    command = [sys.executable, "-c", script]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+    done = run_to_the_end([sys.executable, "-c", script])
     assert (done.returncode, done.stdout) == (0, tables(capsys, arguments))
     assert "using one process" in done.stderr and "Traceback" not in done.stderr
 
@@ -2171,8 +2173,7 @@ def test_the_default_is_a_process_for_each_core_that_may_be_used(host, allowed):
     if len(cores) < allowed:
         pytest.skip(f"needs {allowed} cores")
     host += "\nos.cpu_count = lambda: 64" + after_each_start("print('a worker', file=sys.stderr)")
-    command = taskset(*cores) + script_on(host, "--table 1 --functions RC --trials 8")
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+    done = run_to_the_end(taskset(*cores) + script_on(host, "--table 1 --functions RC --trials 8"))
     assert done.returncode == 0 and " RC " in done.stdout
     assert done.stderr.count("a worker") == (0 if allowed == 1 else allowed)
 
