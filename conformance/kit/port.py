@@ -110,14 +110,16 @@ class CannotCheck(Exception):
 
 @contextlib.contextmanager
 def _signals_deferred() -> Iterator[list[int]]:
-    """Note SIGTERM and SIGHUP, and exit only afterwards, with the status that a shell would give.
+    """Note SIGTERM and SIGHUP, and let them end this process only afterwards.
 
-    By default they end this process at once. The port, which has a session of its own, would go on.
+    By default they end it at once. The port, which has a session of its own, would go on.
     """
     received: list[int] = []
     ours = []  # A signal that our caller handles, or ignores as nohup does, is left alone.
     if sys.platform != "win32" and threading.current_thread() is threading.main_thread():
         ours = [s for s in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(s) == signal.SIG_DFL]
+        if sys.implementation.name == "pypy":  # which reports nohup's SIG_IGN as SIG_DFL
+            ours = [s for s in ours if s != signal.SIGHUP]
     try:
         for number in ours:
             signal.signal(number, lambda number, _frame: received.append(number))
@@ -126,7 +128,8 @@ def _signals_deferred() -> Iterator[list[int]]:
         for number in ours:
             signal.signal(number, signal.SIG_DFL)
         if received:
-            sys.exit(128 + received[0])
+            os.kill(os.getpid(), received[0])  # not an exception, which a caller could catch
+            sys.exit(128 + received[0])  # for a container's first process, which that cannot end
 
 
 @contextlib.contextmanager

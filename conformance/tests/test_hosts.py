@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -14,7 +15,7 @@ import pytest
 import check
 import record
 from kit import vector_format
-from support import NAMED, REFERENCE, RIGHT
+from support import REFERENCE, RIGHT
 from test_scga import assert_needs_no_stderr, cases, ending, posix_only, running
 
 RECORD = [record.__file__, "math:fsum", "--region", "(0, 1)", "--set", "max_iterations=3"]
@@ -107,8 +108,16 @@ def test_record_needs_no_standard_error(tmp_path):
 # ---- Signals ----
 
 
+MAIN = "sys.exit(check.main(sys.argv[1:]))"
+CATCHING_EVERYTHING = f"""try:
+    {MAIN}
+except BaseException:
+    print("the program goes on")
+"""
+
+
 @contextlib.contextmanager
-def checking_a_port_that_waits(folder, signal_number, handler):
+def checking_a_port_that_waits(folder, *checker):
     """The checker's process and the port's id, once the port runs. It answers if `go` appears."""
     (folder / "temporary").mkdir()
     pid, go = folder / "pid", folder / "go"
@@ -117,16 +126,10 @@ print(os.getpid(), file=open({str(pid)!r}, "w"), flush=True)
 while not os.path.exists({str(go)!r}): time.sleep(0.01)
 print({RIGHT!r})
 """
-    checker = f"""import signal, sys, tempfile
-sys.path.insert(0, "conformance")
-import check
-tempfile.tempdir = {str(folder / "temporary")!r}
-signal.signal({int(signal_number)}, signal.{handler})
-sys.exit(check.main(sys.argv[1:]))
-"""
-    command = [sys.executable, "-c", checker, "--vector", "reflect", "--timeout", "600"]
+    command = ["env", f"TMPDIR={folder / 'temporary'}", *checker]
+    command += ["--vector", "reflect", "--timeout", "600", sys.executable, "-c", port]
     try:
-        with running([*command, sys.executable, "-c", port]) as process:
+        with running(command) as process:
             while not (pid.exists() and pid.read_text().endswith("\n")):
                 assert process.poll() is None
                 time.sleep(0.01)
@@ -135,30 +138,74 @@ sys.exit(check.main(sys.argv[1:]))
         go.touch()  # so that no port outlives a test that fails
 
 
+def program(name, handler, code):
+    """The command of a program that gives this signal this handler, and then runs this code."""
+    head = "import os, signal, sys; sys.path.insert(0, 'conformance'); import check"
+    return sys.executable, "-c", f"{head}\nsignal.signal(signal.{name}, {handler})\n{code}"
+
+
+def assert_nothing_is_left(folder, pid):
+    with pytest.raises(ProcessLookupError):
+        os.kill(pid, 0)
+    assert not list((folder / "temporary").iterdir())
+
+
 @posix_only
+@cases("code", [MAIN, CATCHING_EVERYTHING], ids=["alone", "in a program that catches everything"])
 @cases("name", ["SIGTERM", "SIGHUP"])
-def test_a_checker_that_is_told_to_end_leaves_no_port_and_no_folder(name, tmp_path):
-    number = getattr(signal, name)
-    with checking_a_port_that_waits(tmp_path, number, "SIG_DFL") as (process, pid):
+def test_a_checker_that_is_told_to_end_does_and_leaves_no_port_and_no_folder(name, code, tmp_path):
+    if (name, sys.implementation.name) == ("SIGHUP", "pypy"):
+        pytest.skip("PyPy cannot tell whether SIGHUP is ignored, so the checker leaves it alone")
+    checker, number = program(name, "signal.SIG_DFL", code), getattr(signal, name)
+    with checking_a_port_that_waits(tmp_path, *checker) as (process, pid):
         assert list((tmp_path / "temporary").iterdir())
         process.send_signal(number)
-        assert ending(process) == (128 + number, "", "")
-        with pytest.raises(ProcessLookupError):
-            os.kill(pid, 0)
-        assert not list((tmp_path / "temporary").iterdir())
+        assert ending(process) == (-number, "", "")
+        assert_nothing_is_left(tmp_path, pid)
 
 
 @posix_only
-def test_a_signal_that_is_ignored_as_under_nohup_stays_ignored(tmp_path):
-    with checking_a_port_that_waits(tmp_path, signal.SIGHUP, "SIG_IGN") as (process, _pid):
+def test_a_checker_that_no_signal_can_end_exits_and_does_not_blame_the_port(tmp_path):
+    checker = program("SIGTERM", "signal.SIG_DFL", f"os.kill = lambda *_: None; {MAIN}")
+    with checking_a_port_that_waits(tmp_path, *checker) as (process, pid):
+        process.send_signal(signal.SIGTERM)
+        assert ending(process) == (143, "", "")
+        assert_nothing_is_left(tmp_path, pid)
+
+
+@posix_only
+@pytest.mark.skipif(not shutil.which("nohup"), reason="needs nohup")
+def test_nohup_protects_the_checker(tmp_path):
+    checker = ["nohup", sys.executable, check.__file__]
+    with checking_a_port_that_waits(tmp_path, *checker) as (process, _pid):
         process.send_signal(signal.SIGHUP)
         (tmp_path / "go").touch()
-        assert ending(process)[0] == 0
+        status, out, _ = ending(process)
+    assert status == 0 and "1 vectors passed" in out
 
 
-def test_a_caller_keeps_its_handlers_and_may_check_from_any_thread():
-    before = signal.getsignal(signal.SIGTERM)
-    assert check.failure(NAMED["reflect"], REFERENCE, 0, 60) == []
-    assert signal.getsignal(signal.SIGTERM) == before
+@posix_only
+@cases("name", ["SIGTERM", "SIGHUP"])
+def test_a_callers_own_handler_gets_its_signal_during_a_check(name, tmp_path):
+    checker = program(name, "lambda *_: os.write(2, b'handled')", MAIN)
+    with checking_a_port_that_waits(tmp_path, *checker) as (process, _pid):
+        process.send_signal(getattr(signal, name))
+        (tmp_path / "go").touch()
+        status, _, err = ending(process)
+    assert (status, err) == (0, "handled")
+
+
+@posix_only
+@cases("handler", ["signal.SIG_DFL", "signal.SIG_IGN", "print"])
+@cases("name", ["SIGTERM", "SIGHUP"])
+def test_a_caller_keeps_its_handlers(name, handler):
+    """In a process of its own, since an earlier check in this one may have changed them."""
+    code = f"assert check.main(sys.argv[1:]) == 0 and signal.getsignal(signal.{name}) == {handler}"
+    with running([*program(name, handler, code), "--vector", "reflect", *REFERENCE]) as process:
+        status, _, err = ending(process)
+    assert (status, err) == (0, "")
+
+
+def test_a_caller_may_check_from_any_thread():
     with ThreadPoolExecutor(1) as thread:
         assert thread.submit(check.main, ["--vector", "reflect", *REFERENCE]).result() == 0
