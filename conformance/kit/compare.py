@@ -74,8 +74,13 @@ def _place(vector: Vector, index: int) -> str:
     """Where in the run the expected line with this index falls."""
     line, number, parts = vector.expected[index], generation(vector, index), []
     if vector.op in ("scga", "batched"):
-        cut_short = line.step.startswith(("4.1.1", "3.1", "3.2.2"))
-        over = number == generation(vector, len(vector.expected)) and not cut_short
+        # If a run is cut short before its final stage, its closing lines are in no section.
+        has_final_stage = any(e.step.startswith("3.2.4") for e in vector.expected)
+        if line.keyword in ("best", "counts") and not has_final_stage:
+            in_one = vector.expected[-3:][0].keyword != "population"
+            when = f"in generation {number}" if in_one else f"after generation {number - 1}"
+            return f"the end of a run that is cut short {when}"
+        over = has_final_stage and number == generation(vector, len(vector.expected))
         parts = [f"final stage, after generation {number - 1}" if over else f"generation {number}"]
     parts.append(f"section {line.step}")
     if line.keyword == "eval":

@@ -1,5 +1,6 @@
 """Reading a port's answer, whatever the port does, and reporting a mismatch."""
 
+import dataclasses
 import math
 import os
 import random
@@ -9,9 +10,10 @@ import sys
 import pytest
 
 import check
-from kit import compare, port
+from kit import compare, port, recording
 from kit.lines import Line, content
 from kit.vector_format import Vector
+from reference import sphere
 from support import BATCHED, EXACT, NAMED, REFERENCE, RIGHT, mangled, printing
 from test_scga import Spy, cases
 
@@ -27,6 +29,32 @@ def test_a_mismatch_names_the_generation_the_step_and_the_values():
     report = "\n".join(compare.first_mismatch(vector, answer).report)
     assert "generation 6, section 3.2.2 step 6 and 3.2.3" in report
     assert f"expected: {vector.expected[index]}" in report and "actual:   population 42" in report
+
+
+@cases(
+    "name, place",
+    [
+        ("minus-infinity-knot", "the end of a run that is cut short in generation 0:"),
+        ("minus-infinity-child", "the end of a run that is cut short in generation 2:"),
+    ],
+)
+def test_a_port_that_reads_minus_infinity_as_nan_fails_at_a_place_in_the_run(name, place):
+    request = NAMED[name].request().replace("-inf", "nan")
+    answer, _ = recording.attempt(dataclasses.replace(NAMED[name], inputs=request.splitlines()))
+    report = "\n".join(compare.first_mismatch(NAMED[name], answer).report)
+    assert report.startswith(place)
+    assert "final stage" not in report and "generation -1" not in report
+
+
+def test_the_closing_lines_are_in_the_final_stage_only_if_the_run_had_one():
+    def place(vector):
+        return compare.first_mismatch(vector, vector.expected[:-1]).report[0]
+
+    assert place(NAMED["grid"]).startswith("final stage, after generation 20,")
+    assert place(NAMED["batched-grid"]).startswith("final stage, after generation 20,")
+    settings = {"final_edge": 1e200, "max_generations": 1}  # Its first point is past the limit.
+    vector = recording.run("", "", "scga", sphere, [(1, 2)], [0.9] * 99, **settings)
+    assert "cut short after generation 1:" in place(vector)
 
 
 @cases(
