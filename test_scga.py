@@ -2260,14 +2260,16 @@ def test_a_killed_worker_ends_the_run_and_keeps_the_finished_rows(method, choose
     assert status == 1 and "worker was killed" in err
 
 
-def spawned_workers_get(name, method="spawn"):
+def spawned_workers_get(name, method="spawn", then="pass"):
     """Each is sent this signal as it is made, before it can read its arguments."""
     return f"""{starting_by(method)}
 import multiprocessing.util
 def spawn(path, arguments, fds, spawn=multiprocessing.util.spawnv_passfds):
     pid = spawn(path, arguments, fds)
     if "--multiprocessing-fork" in arguments:  # and so is no resource tracker
+        read_end = fds[-2]  # of the pipe for its arguments
         os.kill(pid, signal.{name})
+        {then}
     return pid
 multiprocessing.util.spawnv_passfds = spawn
 """
@@ -2331,11 +2333,27 @@ multiprocessing.Pipe = pipe
 """
 
 
+# A worker's death races with the writing of its arguments. Each of these settles the race one way.
+WRITTEN_IN_TIME = "os.dup(read_end)"
+GONE_FIRST = "os.waitpid(pid, 0), os.dup2(os.open(os.devnull, os.O_RDONLY), read_end)"
+
+
+@posix_only
+@cases("method", ["spawn", "forkserver"])
+def test_a_worker_that_is_gone_before_it_has_started_leaves_the_work_to_one_process(capsys, method):
+    arguments = "--table 1 --functions RC,GP --trials 4"
+    host = spawned_workers_get("SIGKILL", method, then=GONE_FIRST)
+    with running(script_on(host, f"{arguments} --jobs 2")) as process:
+        status, out, err = ending(process)
+    assert (status, out) == (0, tables(capsys, f"{arguments} --jobs 1"))
+    assert "using one process" in err and os.strerror(errno.EPIPE) in err and "Traceback" not in err
+
+
 @posix_only
 @cases("method", ["spawn", "forkserver"])
 @cases("holding", ["", HOLDING_THE_WRITE_ENDS], ids=["the pipe ends", "the pipe stays open"])
 def test_a_worker_that_is_killed_as_it_starts_ends_the_run(holding, method):
-    host = spawned_workers_get("SIGKILL", method) + holding
+    host = spawned_workers_get("SIGKILL", method, then=WRITTEN_IN_TIME) + holding
     with running(script_on(host, "--jobs 2")) as process:
         status, _, err = ending(process)
     assert status == 1 and "worker was killed" in err and "Traceback" not in err
