@@ -7,12 +7,13 @@ import argparse
 import sys
 
 from kit import vector_format
-from maintain import batched, operators, runs, samples, subtle
+from maintain import batched, operators, runs, samples, subtle, tight
 
 FILES = {
     "operators.txt": operators.vectors,
     "runs.txt": runs.vectors,
     "subtle.txt": subtle.vectors,
+    "tight.txt": tight.vectors,
     "batched/runs.txt": batched.vectors,
     "samples.txt": samples.vectors,
 }

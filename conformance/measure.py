@@ -9,9 +9,8 @@ from typing import Optional
 from kit import fresh, recording, significance, vector_format
 from kit.shapes import ORDERED, RUNS
 from maintain import faults
-from paper_tables import _cores
 
-_VARIANTS = {**faults.FAULTS, **faults.RULE_FAULTS}
+_VARIANTS = {name: fault for kind in faults.KINDS for name, fault in kind.items()}
 
 
 def _fails(task: tuple[Optional[str], range]) -> int:
@@ -39,15 +38,12 @@ def _exactly() -> None:
         "--fresh 50 --seed 0": [fresh.vector(0, k, RUNS) for k in range(1, 51)],
     }
     sources = [variant.source() for variant in _VARIANTS.values()]
-    print("| Check | Slips caught | Wrong rules caught | Missed |\n|---|---|---|---|")
+    print("| Check | Slips | Broken rules | Comparisons | Missed |\n|---|---|---|---|---|")
     for title, vectors in checks.items():
-        with multiprocessing.Pool(_cores()) as pool:
+        with multiprocessing.Pool() as pool:
             hits = pool.map(partial(faults.first_mismatch, vectors=vectors), sources)
         missed = [name for name, hit in zip(_VARIANTS, hits) if not hit]
-        shares = [
-            f"{len(set(kind) - set(missed))} of {len(kind)}"
-            for kind in (faults.FAULTS, faults.RULE_FAULTS)
-        ]
+        shares = [f"{len(set(kind) - set(missed))} of {len(kind)}" for kind in faults.KINDS]
         print(f"| `{title}` | {' | '.join(shares)} | {'; '.join(missed)} |", flush=True)
 
 
@@ -60,7 +56,7 @@ def main() -> None:
     if options.exact:
         _exactly()
         return
-    with multiprocessing.Pool(_cores()) as pool:
+    with multiprocessing.Pool() as pool:
         tasks = [(None, range(k, options.reference, 10)) for k in range(10)]
         alarms = sum(pool.map(_fails, tasks, 1))
         print(f"The reference failed {alarms} of {options.reference} checks.", flush=True)

@@ -54,3 +54,12 @@ def vectors() -> Iterator[Vector]:
         source = recording.draws_from(seed, digits=3 if n > 4 else 6)
         func = FUNCTIONS[function]
         yield recording.run(f"batched-{name}", about, "batched", func, region, source, **settings)
+
+    # So far from the origin, single precision cannot tell the values of one population apart.
+    # Doubles can, by thousands of their last bits, so rounding another way changes no step.
+    about = "values that agree to seven digits: sort on doubles, not on single-precision keys"
+    region = [(-1e9 - 12, -1e9), (1.7320508e9, 1.7320508e9 + 15)]
+    source, func = recording.draws_from(0, digits=6), FUNCTIONS["sphere"]
+    short: dict[str, Any] = {"mu": 3, "population_size": 5, "max_generations": 2}
+    short["max_iterations"] = 1
+    yield recording.run("batched-close", about, "batched", func, region, source, **short)

@@ -1,8 +1,9 @@
 """Deliberately wrong variants of scga.py: the mistakes that the kit must catch.
 
-slips.txt and rules.txt define them. Each has a heading, a line `- right`, and one or more lines
-`+ wrong`. The right code is a whole expression or statement that occurs once in the function or
-class that the heading names. It is matched as syntax, so comments and wrapping do not matter.
+slips.txt, rules.txt and comparisons.txt define them. Each has a heading, a line `- right`, and one
+or more lines `+ wrong`. The right code is a whole expression or statement that occurs once in the
+function or class that the heading names. It is matched as syntax, so comments and wrapping do not
+matter.
 """
 
 import ast
@@ -40,6 +41,7 @@ class Fault:
     caught: str  # the step that the first mismatch names or, for a rule, a vector that fails
     right: str = ""
     wrong: str = ""
+    helpers: str = ""  # definitions that the wrong code needs
 
     def source(self, original: str = SOURCE) -> str:
         tree, swap = ast.parse(original), _Swap(self.right, self.wrong)
@@ -51,7 +53,7 @@ class Fault:
                 f"Mend the wrong variant at {self.place}. It no longer applies: {self.where} in"
                 f" scga.py has `{self.right.strip()}` {swap.count} times, not once."
             )
-        return ast.unparse(tree)
+        return f"{ast.unparse(tree)}\n{self.helpers}"
 
 
 def _read(name: str) -> dict[str, Fault]:
@@ -67,7 +69,30 @@ def _read(name: str) -> dict[str, Fault]:
     return faults
 
 
+# A port that compares in its own way compares key(x), where it should compare x.
+BY_KEY = "by_key = lambda vertices: sorted(vertices, key=lambda v: key(v.f))\n"
+_SINGLE = "from array import array\nkey = lambda x: array('f', [x])[0]"
+WAYS = {  # by the end of the name of the vector that catches it
+    "-zeros": ("-0 before 0", "key = lambda x: (x, math.copysign(1, x))"),
+    "-near-1": ("in single precision", _SINGLE),
+    "-near-0": ("tiny numbers as 0", "key = lambda x: 0.0 if abs(x) < 1e-15 else x"),
+    "-huge": ("in single precision", _SINGLE),
+}
+
+
+def _in_each_way(places: dict[str, Fault]) -> dict[str, Fault]:
+    faults = {}
+    for title, place in places.items():
+        for vector in place.caught.split():
+            ((way, key),) = (WAYS[end] for end in WAYS if vector.endswith(end))
+            fault = dataclasses.replace(place, caught=vector, helpers=BY_KEY + key)
+            faults[f"{title}, {way}"] = fault
+    return faults
+
+
 FAULTS, RULE_FAULTS = _read("slips.txt"), _read("rules.txt")
+COMPARISON_FAULTS = _in_each_way(_read("comparisons.txt"))
+KINDS = (FAULTS, RULE_FAULTS, COMPARISON_FAULTS)  # the columns of the table in docs/oracle.md
 
 
 @contextlib.contextmanager

@@ -19,6 +19,9 @@ BATCHED = vector_format.read(vector_format.BATCHED)
 EXACT = [vector for vector in VECTORS if vector.level < 3]
 
 
+TIGHT = vector_format.read(vector_format.FOLDER / "tight.txt")
+
+
 NAMED = {vector.name: vector for vector in VECTORS + BATCHED}
 
 

@@ -90,3 +90,12 @@ def test_progress_shows_only_on_a_terminal(terminal, capsys, monkeypatch):
     assert check.main(["--vector", "reflect", "--vector", "expand", *REFERENCE]) == 0
     out, err = capsys.readouterr()
     assert ("[2/2] expand" in err) == bool(err) == terminal and "\n" not in err and "[" not in out
+
+
+@cases("script", ["generate.py", "measure.py", "record.py"])
+def test_the_other_scripts_start_in_a_copy_beside_scga_py_alone(script, tmp_path):
+    shutil.copytree(ROOT / "conformance", tmp_path / "kit")
+    shutil.copy(ROOT / "scga.py", tmp_path)
+    command = [sys.executable, "-E", "-S", f"kit/{script}", "--help"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 import shutil
 import struct
 import subprocess
@@ -22,12 +23,15 @@ def es24_16(number):
 
 
 def test_a_right_port_that_drops_the_letter_passes():
-    huge = [v for v in EXACT if any(1e100 <= c < math.inf for e in v.expected for c in e.numbers)]
-    assert huge
-    for vector in huge:
+    def is_extreme(number):
+        return 1e100 <= abs(number) < math.inf or 0 < abs(number) < 1e-99
+
+    extreme = [v for v in EXACT if any(is_extreme(c) for e in v.expected for c in e.numbers)]
+    assert extreme
+    for vector in extreme:
         lines = [" ".join([e.keyword, *map(es24_16, e.numbers)]) for e in vector.expected]
         script = printing("\n".join(lines).encode())
-        assert "0+100" in script
+        assert re.search(r"\d[+-]\d{3}", script)
         assert check.failure(vector, [sys.executable, "-c", script], 0, 60) == []
 
 
