@@ -112,13 +112,26 @@ def _nelder_mead(s: _Start) -> None:
     optimize.minimize(func, u, method="Nelder-Mead", bounds=box, options=options)
 
 
+def _l_bfgs_b(s: _Start) -> None:
+    """From the best of 3n random points, with SciPy's defaults.
+
+    On the paper's problems, n to 5n points do about as well. More cost more, and so do the
+    tolerances of _LOCAL, and scaling the variables.
+    """
+    box, n = numpy.array(s.bounds, dtype=float), len(s.bounds)
+    points = numpy.random.default_rng(s.seed).uniform(*box.T, size=(3 * n, n))
+    optimize.minimize(s.func, min(points, key=s.func), method="L-BFGS-B", bounds=box)
+
+
 OPTIMISERS: dict[str, Callable[[_Start], None]] = {
     "minimize": partial(run_minimize, scga.minimize),
     "dual_annealing": _annealing,
     "CMA-ES": _cma,
     "differential_evolution": _evolution,
     "Nelder-Mead": _nelder_mead,
+    "L-BFGS-B": _l_bfgs_b,
 }
+IN_EVERY_RACE = [name for name in OPTIMISERS if name != "L-BFGS-B"]  # That has only the paper's.
 
 
 class _Over(Exception):

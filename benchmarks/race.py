@@ -18,7 +18,7 @@ import patience  # noqa: E402
 import plot  # noqa: E402
 import timing  # noqa: E402
 import verdicts  # noqa: E402
-from optimisers import OPTIMISERS, history  # noqa: E402
+from optimisers import IN_EVERY_RACE, OPTIMISERS, history  # noqa: E402
 
 from kit import streams  # noqa: E402
 from paper_tables import _cores  # noqa: E402
@@ -52,30 +52,43 @@ def cost_of_success(runs: list[tuple[bool, int]]) -> float:
     return sum(count for _, count in runs) / max(1, sum(solved for solved, _ in runs))
 
 
-def _solve(title: str, trial: _Trial, names: list[str], seeds: range) -> None:
-    """The share of trials that each optimiser solves, and at what cost."""
-    print(f"\n| {title} | Solved | Evaluations per success | Solved in under half the trials |")
-    print("|---|---|---|---|")
+def _solve(
+    title: str, trial: _Trial, optimisers: list[str], groups: dict[str, list[str]], seeds: range
+) -> None:
+    """The share of trials that each optimiser solves, and its cost on each group of problems."""
+    names = list(dict.fromkeys(name for group in groups.values() for name in group))
+    print(f"\n| {title} | Solved | {' | '.join(groups)} | Solved in under half the trials |")
+    print("|---" * (3 + len(groups)) + "|")
     with multiprocessing.Pool(_cores()) as pool:
-        for optimiser in OPTIMISERS:
-            wins, costs, trials = {}, [], len(seeds)
+        for optimiser in optimisers:
+            wins, costs, trials = {}, {}, len(seeds)
             for name in names:
                 runs = pool.map(partial(trial, optimiser, name), seeds, 1)
                 wins[name] = sum(solved for solved, _ in runs)
-                costs.append(cost_of_success(runs))
-            share = sum(wins.values()) / (trials * len(names))
+                costs[name] = cost_of_success(runs)
+            cells = [f"{sum(wins.values()) / (trials * len(names)):.1%}"]
+            for group in groups.values():
+                cells.append(f"{statistics.geometric_mean(costs[name] for name in group):.0f}")
             weak = ", ".join(f"{k} ({w}/{trials})" for k, w in wins.items() if 2 * w < trials)
-            cost = statistics.geometric_mean(costs)
-            print(f"| {optimiser} | {share:.1%} | {cost:.0f} | {weak or 'none'} |", flush=True)
+            print(f"| {optimiser} | {' | '.join(cells)} | {weak or 'none'} |", flush=True)
 
 
 def _paper(seeds: range) -> None:
-    _solve("Optimiser", paper_trial, patience.FAMILIES["The paper's problems"], seeds)
+    names = patience.FAMILIES["The paper's problems"]
+    larger = [name for name in names if len(PROBLEMS[name].region) >= 3]
+    groups = {
+        "Evaluations per success": names,
+        "n = 2": [name for name in names if name not in larger],
+        "n ≥ 3": larger,
+        "n ≥ 3, without F2": [name for name in larger if name != "F2"],
+    }
+    _solve("Optimiser", paper_trial, list(OPTIMISERS), groups, seeds)
 
 
 def _fits(seeds: range) -> None:
+    groups = {"Evaluations per success": list(fits.MODELS)}
     for title, from_x0 in (("From a rough x0", True), ("With no x0", False)):
-        _solve(title, partial(fit_trial, from_x0), list(fits.MODELS), seeds)
+        _solve(title, partial(fit_trial, from_x0), IN_EVERY_RACE, groups, seeds)
 
 
 def bbob_trial(optimiser: str, n: int, instance: int) -> list[list[float]]:
@@ -98,7 +111,7 @@ def _bbob(effort: int, picture: Optional[Path]) -> None:
     )
     print("|---" * 9 + "|")
     with multiprocessing.Pool(_cores()) as pool:
-        for optimiser in OPTIMISERS:
+        for optimiser in IN_EVERY_RACE:
             cells = []
             for n, panel in panels.items():
                 instances = range(1, effort // n + 1)
