@@ -136,3 +136,34 @@ def test_a_start_on_a_crease_through_a_bound_is_left_by_exploring_or_from_inside
     assert (stuck.fun, stuck.success) == (3, True) and "stalled" not in stuck.message
     assert minimize(fused, [(0, 5)] * 3, x0=[0, 0, 0], seed=0).fun < 1e-9
     assert minimize(fused, [(0, 5)] * 3, x0=[0.1, 0.1, 0.1], seed=0, patience=0).fun < 1e-9
+
+
+@cases("seed", range(4))
+def test_growth_fitted_to_years_needs_them_counted_from_the_middle(seed):
+    def misfit(x, origin):
+        a, b = x
+        readings = [(2010, 100), (2020, 200)]
+        try:
+            return sum((a * math.exp(b * (t - origin)) - y) ** 2 for t, y in readings)
+        except OverflowError:
+            return math.inf
+
+    bounds, options = [(0, 1e4), (-0.2, 0.2)], {"x0": [100, 0], "seed": seed}
+    raw = minimize(misfit, bounds, args=(0,), **options)
+    assert (raw.success, raw.nfev) == (False, 4000) and raw.fun > 1
+    centred = minimize(misfit, bounds, args=(2015,), **options)
+    assert centred.success and centred.x == approx([100 * math.sqrt(2), math.log(2) / 10])
+
+
+def test_a_circle_in_huge_bounds_runs_off_towards_a_line_unless_it_has_a_start():
+    def misfit(x):
+        a, b, r = x
+        return sum((math.hypot(p - a, q - b) - r) ** 2 for p, q in [(5, 0), (4, 3), (3, 4), (0, 5)])
+
+    def results(most, **options):
+        bounds = [(-most, most), (-most, most), (0, most)]
+        return [minimize(misfit, bounds, seed=k, **options) for k in range(12)]
+
+    assert sum(result.x[2] > 1e4 for result in results(1e15)) >= 6
+    for result in results(1e15, x0=[1, 1, 1]) + results(100):
+        assert result.success and result.x[2] == approx(5)
