@@ -20,7 +20,8 @@ def sorting_by(way):
 
 
 def first_failed(source, vectors):
-    return next(vector for vector in vectors if faults.first_mismatch(source, [vector]))
+    with faults.replaced(source):
+        return next(v for v in vectors if compare.first_mismatch(v, recording.attempt(v)[0]))
 
 
 def test_a_port_that_sorts_minus_0_first_fails_and_is_told_why(tmp_path, capsys):
