@@ -118,9 +118,9 @@ def _l_bfgs_b(s: _Start) -> None:
     On the paper's problems, n to 5n points do about as well. More cost more, and so do the
     tolerances of _LOCAL, and scaling the variables.
     """
-    box, n = numpy.array(s.bounds, dtype=float), len(s.bounds)
-    points = numpy.random.default_rng(s.seed).uniform(*box.T, size=(3 * n, n))
-    optimize.minimize(s.func, min(points, key=s.func), method="L-BFGS-B", bounds=box)
+    (lows, highs), n = zip(*s.bounds), len(s.bounds)
+    points = numpy.random.default_rng(s.seed).uniform(lows, highs, size=(3 * n, n))
+    optimize.minimize(s.func, min(points, key=s.func), method="L-BFGS-B", bounds=s.bounds)
 
 
 OPTIMISERS: dict[str, Callable[[_Start], None]] = {
