@@ -72,7 +72,7 @@ def _read(name: str) -> dict[str, Fault]:
 # A port that compares in its own way compares key(x), where it should compare x.
 BY_KEY = "by_key = lambda vertices: sorted(vertices, key=lambda v: key(v.f))\n"
 _SINGLE = "from array import array\nkey = lambda x: array('f', [x])[0]"
-WAYS = {  # by the end of the name of the vector that catches it
+_WAYS = {  # by the end of the name of the vector that catches it
     "-zeros": ("-0 before 0", "key = lambda x: (x, math.copysign(1, x))"),
     "-near-1": ("in single precision", _SINGLE),
     "-near-0": ("tiny numbers as 0", "key = lambda x: 0.0 if abs(x) < 1e-15 else x"),
@@ -84,7 +84,7 @@ def _in_each_way(places: dict[str, Fault]) -> dict[str, Fault]:
     faults = {}
     for title, place in places.items():
         for vector in place.caught.split():
-            ((way, key),) = (WAYS[end] for end in WAYS if vector.endswith(end))
+            ((way, key),) = (_WAYS[end] for end in _WAYS if vector.endswith(end))
             fault = dataclasses.replace(place, caught=vector, helpers=BY_KEY + key)
             faults[f"{title}, {way}"] = fault
     return faults

@@ -32,15 +32,12 @@ _SHORT = math.ldexp(1, -480)  # for a length or a slope, which is squared
 _ZEROS = "-0 equals 0, though not for total_cmp, Double.compare, isless or signbit"
 _EXACTLY = "compare doubles as they are, with no tolerance and not in single precision"
 
-# The draws with which two chromosomes in one variable have two children: the spins, the tests
-# against p_c, n_c, each child's r, and the tests against p_m.
-_SPINS, _MATE, _SIZE, _MOVES, _NO_MUTANTS = (
-    [0, 0.75],
-    [0, 0],
-    [0],
-    [0.75, 0.5, 0.25, 0.25],
-    [0.5] * 2,
-)
+# The draws with which two chromosomes in one variable have two children.
+_SPINS = [0, 0.75]
+_MATE = [0, 0]  # against p_c
+_SIZE = [0]  # n_c
+_MOVES = [0.75, 0.5, 0.25, 0.25]  # each child's r
+_NO_MUTANTS = [0.5, 0.5]  # against p_m
 _GENERATION = _SPINS + _MATE + _SIZE + _MOVES + _NO_MUTANTS
 _SHRINK = [9, 9]  # x_r and x_ic, both too high. A final stage that shrinks makes no test.
 
@@ -55,11 +52,12 @@ def _below(x: float) -> float:
 
 def _run(name: str, about: str, op: str, **inputs: Any) -> Vector:
     """A whole run on these tapes, by default in one variable and as short as it can be."""
-    given = {"n": 1, "max_iterations": 1}
+    given: dict[str, Any] = {"n": 1, "max_iterations": 1}
     if op == "scga":
-        given.update(local_iterations=0, max_generations=1)
-    start = {"region": [0, 12], "edge": 0.25} if op == "scga" else {"points": [0, 1]}
-    return recording.record(name, 2, about, op, **{**given, **start, **inputs})
+        given.update(local_iterations=0, max_generations=1, region=[0, 12], edge=0.25)
+    else:
+        given.update(points=[0, 1])
+    return recording.record(name, 2, about, op, **{**given, **inputs})
 
 
 # ---- 0 against -0 ----
@@ -152,7 +150,7 @@ def _values(near: _Near) -> Iterator[Vector]:
     values = near.rungs(
         *(8, 7, 9),  # the knots, of which two are kept
         *(6, 5),  # their simplices, 6 7 and 5 8, which then change places
-        *(5, 4, 4, 3),  # the children, 4 5 and 3 4. Both just beat the old 5.
+        *(5, 4, 4, 3),  # the children, 4 5 and 3 4. The 4 just beats the old 5.
         *(2, 9, 9, 1),  # the final simplex, 2 3, which shrinks
     )
     what = "the last bit of a value orders the knots, the vertices, the chromosomes and survival"

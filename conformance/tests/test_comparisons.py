@@ -12,11 +12,11 @@ from maintain import faults, right_ports
 from support import BATCHED, EXACT, NAMED, TIGHT, changed, wrong_port
 from test_scga import cases
 
-
-def sorting_by(way):
-    """A port whose every sort is made in this way."""
-    own = "sorted = lambda items, key, f=sorted, k=key: f(items, key=lambda item: k(key(item)))"
-    return changed(f"{faults.WAYS[way][1]}\n{own}")
+# Every sort puts -0 before 0.
+TOTAL_ORDER = changed("""
+    def sorted(items, key, right=sorted):
+        return right(items, key=lambda item: (key(item), math.copysign(1, key(item))))
+""")
 
 
 def first_failed(source, vectors):
@@ -25,8 +25,8 @@ def first_failed(source, vectors):
 
 
 def test_a_port_that_sorts_minus_0_first_fails_and_is_told_why(tmp_path, capsys):
-    assert first_failed(sorting_by("-zeros"), EXACT).name == "order-zeros"
-    assert check.main(["--op", "order", *wrong_port(tmp_path, sorting_by("-zeros"))]) == 1
+    assert first_failed(TOTAL_ORDER, EXACT).name == "order-zeros"
+    assert check.main(["--op", "order", *wrong_port(tmp_path, TOTAL_ORDER)]) == 1
     assert "-0 equals 0, though not for total_cmp, Double.compare" in capsys.readouterr().out
 
 
