@@ -5,6 +5,7 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
+from maintain.materials import uneven
 from reference import FUNCTIONS
 
 _ODD = {"neighbourhood": 0.3, "edge": 0.07, "eta_max": 1.8, "p_c": 0.9, "p_m": 0.5, "rho": 1.1}
@@ -50,7 +51,7 @@ _RUNS: list[tuple[str, str, str, int, dict[str, Any]]] = [
 
 def vectors() -> Iterator[Vector]:
     for seed, (name, about, function, n, settings) in enumerate(_RUNS):
-        region = [(-3.1 - i / 7, 4.7 + i / 3) for i in range(n)]
+        region = uneven(n)
         source = recording.draws_from(seed, digits=3 if n > 4 else 6)
         func = FUNCTIONS[function]
         yield recording.run(f"batched-{name}", about, "batched", func, region, source, **settings)

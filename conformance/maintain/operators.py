@@ -6,17 +6,7 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
-
-
-def decided_by(step: str, vector: Vector) -> Vector:
-    """Name the step behind the two closing lines, which the reference cannot tell."""
-    vector.expected[-2:] = [line._replace(step=step) for line in vector.expected[-2:]]
-    return vector
-
-
-def corner(n: int) -> list[list[int]]:
-    """The origin, and a step of 1 along each axis."""
-    return [[int(i + 1 == j) for i in range(n)] for j in range(n + 1)]
+from maintain.materials import corner, decided_by
 
 
 def vectors() -> Iterator[Vector]:

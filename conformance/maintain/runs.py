@@ -6,6 +6,7 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
+from maintain.materials import uneven
 from reference import holes, ripple, rosenbrock, sphere, terraces
 
 
@@ -58,7 +59,7 @@ def vectors() -> Iterator[Vector]:
     def run(
         name: str, about: str, func: recording.Function, n: int, seed: int, **more: Any
     ) -> Vector:
-        region = [(-3.1 - i / 7, 4.7 + i / 3) for i in range(n)]
+        region = uneven(n)
         source = recording.draws_from(seed, more.pop("first_draws", ()))
         return recording.run(name, about, "scga", func, region, source, **more)
 

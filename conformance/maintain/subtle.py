@@ -12,16 +12,10 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
-from maintain.operators import corner, decided_by
+from maintain.materials import corner, decided_by, few_values, tape
 from reference import ripple, terraces
 
 _HALVES = itertools.repeat(0.5)  # draws that put each point on its knot
-
-
-def _tape(*parts: Iterable[float]) -> recording.Function:
-    """A function that returns these values in turn, wherever it is asked."""
-    values = itertools.chain(*parts)
-    return lambda _x: next(values)
 
 
 def _falling() -> Iterator[int]:
@@ -32,15 +26,10 @@ def _falling() -> Iterator[int]:
         value -= value // 1000
 
 
-def _few_values(count: int, seed: int) -> list[int]:
-    """Many ties, in no pattern, as it takes to upset a sort that is not stable."""
-    return [int(4 * u) for u in itertools.islice(recording.draws_from(seed), count)]
-
-
 def _initial(name: str, about: str, n: int, draws: Iterable[float], **settings: Any) -> Vector:
     """The op `initial`, with its tapes filled by the start of a real run."""
     region, settings = [(0, 12)] * n, {"local_iterations": 0, "edge": 0.25, **settings}
-    func = _tape(_few_values(3000, n))
+    func = tape(few_values(3000, n))
     short = {"max_generations": 0, "max_iterations": 1}
     whole = recording.run(name, about, "scga", func, region, draws, **settings, **short)
     used = [line.keyword for line in whole.expected].index("population")
@@ -51,7 +40,7 @@ def _initial(name: str, about: str, n: int, draws: Iterable[float], **settings: 
 
 def _local(name: str, about: str, op: str, n: int, *values: Iterable[float], **more: Any) -> Vector:
     """A local search from the corner simplex, on these values."""
-    return recording.run(name, about, op, _tape(*values), corner(n), **more)
+    return recording.run(name, about, op, tape(*values), corner(n), **more)
 
 
 def _defaults() -> Iterator[Vector]:
@@ -99,10 +88,10 @@ def _defaults() -> Iterator[Vector]:
 
 def _sorts() -> Iterator[Vector]:
     about = "51 vertices with many ties keep their order"
-    inputs = {"n": 50, "points": corner(50), "f": _few_values(51, 1)}
+    inputs = {"n": 50, "points": corner(50), "f": few_values(51, 1)}
     yield recording.record("order-many", 1, about, "order", **inputs)
     about = "a large population and its children, with many ties, keep their order"
-    values = sorted(_few_values(200, 2)) + _few_values(120, 3)
+    values = sorted(few_values(200, 2)) + few_values(120, 3)
     yield recording.record("survive-many", 1, about, "survive", n=2, size=200, f=values)
 
 
@@ -150,7 +139,7 @@ def _endings() -> Iterator[Vector]:
     about = "max_iterations is 2500n by default"
     yield _local("nm-default-limit", about, "nelder_mead", 2, [0], _falling())
     about = "max_iterations is 2500n by default in the final stage too"
-    func = _tape([0], _falling())
+    func = tape([0], _falling())
     few = {"max_generations": 0, "local_iterations": 0, "edge": 0.25, "final_edge": 1}
     yield whole("default-limit", about, 2, func, _HALVES, **few)
 
@@ -160,16 +149,16 @@ def _endings() -> Iterator[Vector]:
         for chi, words in ((1e100, "is still evaluated"), (1.00001e100, "ends the run")):
             about = f"a last coordinate of {sign * chi:g} {words}"
             func, label = (
-                _tape([1, 2, 3, 0, 5]),
+                tape([1, 2, 3, 0, 5]),
                 f"nm-{name}-{'to' if chi == 1e100 else 'past'}-limit",
             )
             yield recording.run(label, about, "nelder_mead", func, start, chi=chi, max_iterations=1)
     about = "the guard holds in the initial population too"
-    yield whole("diverges", about, 1, _tape(range(99, 0, -1)), _HALVES, chi=1e101)
+    yield whole("diverges", about, 1, tape(range(99, 0, -1)), _HALVES, chi=1e101)
     about = "-inf among the knots ends the run before any population"
-    yield whole("minus-infinity-knot", about, 2, _tape([3, -math.inf]), _HALVES)
+    yield whole("minus-infinity-knot", about, 2, tape([3, -math.inf]), _HALVES)
     about = "-inf in a generation ends the run, and that generation is not counted"
-    func = _tape(range(1, 5), [9, 9, 9, -math.inf])
+    func = tape(range(1, 5), [9, 9, 9, -math.inf])
     yield whole(
         "minus-infinity-child",
         about,

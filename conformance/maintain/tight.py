@@ -24,7 +24,7 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
-from maintain.operators import corner, decided_by
+from maintain.materials import above, below, corner, decided_by
 
 _TINY = math.ldexp(1, -960)
 _SHORT = math.ldexp(1, -480)  # for a length or a slope, which is squared
@@ -40,14 +40,6 @@ _MOVES = [0.75, 0.5, 0.25, 0.25]  # each child's r
 _NO_MUTANTS = [0.5, 0.5]  # against p_m
 _GENERATION = _SPINS + _MATE + _SIZE + _MOVES + _NO_MUTANTS
 _SHRINK = [9, 9]  # x_r and x_ic, both too high. A final stage that shrinks makes no test.
-
-
-def _above(x: float) -> float:
-    return math.nextafter(x, math.inf)
-
-
-def _below(x: float) -> float:
-    return math.nextafter(x, -math.inf)
 
 
 def _run(name: str, about: str, op: str, **inputs: Any) -> Vector:
@@ -177,7 +169,7 @@ def _spreads(near: _Near) -> Iterator[Vector]:
 def _draws(near: _Near) -> Iterator[Vector]:
     low, high = (value / 2 for value in near.rungs(0, 1))
     what = "draws that are one double below the end of a slot, p_c and p_m"
-    draws = [0.5, 0.5, _below(0.75), 0.75, low, low, *_SIZE, *_MOVES, low, high, 0.25, 0.5]
+    draws = [0.5, 0.5, below(0.75), 0.75, low, low, *_SIZE, *_MOVES, low, high, 0.25, 0.5]
     inputs = {"eta_max": 1.5, "p_c": high, "p_m": high, "draws": draws}
     yield near.run("draws", what, "scga", **inputs, values=[*range(9), *_SHRINK, 8])
 
@@ -189,7 +181,7 @@ def _draws(near: _Near) -> Iterator[Vector]:
 
 def _lengths(near: _Near) -> Iterator[Vector]:
     """The one to choose stands between its neighbours, so that neither end can win it by a tie."""
-    short, long = near.length, _above(near.length)
+    short, long = near.length, above(near.length)
     what = "the edge comes from the range that is narrowest by one double"
     inputs = {"n": 3, "edge": 1024, "region": [0, long, 0, short, 0, long], "draws": [0.5] * 24}
     yield near.run("edge", what, "scga", **inputs, values=[*range(8), -math.inf])
@@ -208,7 +200,7 @@ def _lengths(near: _Near) -> Iterator[Vector]:
 
 def _kelley(near: _Near) -> Iterator[Vector]:
     # From the values 0 and 1, the worst must fall by more than 2e-4.
-    fails, passes = 0.9998, _below(0.9998)
+    fails, passes = 0.9998, below(0.9998)
     for name, new, more in (("passes", passes, []), ("fails", fails, [8])):
         what = f"Kelley's test {name} by the last bit of the new value"
         values = [near.length * value for value in (0, 1, 9, new, *more)]
@@ -228,7 +220,7 @@ def _extremes() -> Iterator[Vector]:
         return _run(name, f"{what}: {_EXACTLY}", op, **inputs)
 
     what = "the least |v| that a draw can give is not 0"
-    draws = [0.5, 0.5, *_SPINS, *_MATE, *_SIZE, _below(0.5), 0.5, 0.25, 0.25, *_NO_MUTANTS]
+    draws = [0.5, 0.5, *_SPINS, *_MATE, *_SIZE, below(0.5), 0.5, 0.25, 0.25, *_NO_MUTANTS]
     yield run("direction-near-0", what, "scga", draws=draws, values=[*range(9), *_SHRINK, 8])
     what = "a tiny pivot is not 0, so the simplex is not flat"
     inputs: dict[str, Any] = {"points": [0, _TINY], "epsilon": _TINY / 4}
@@ -240,7 +232,7 @@ def _extremes() -> Iterator[Vector]:
 
     for name, sign in (("up", 1), ("down", -1)):
         what = f"the first double past {sign * 1e100:g} ends the run"
-        inputs = {"n": 2, "points": [-1, 0, 1, 0, 0, -sign], "chi": _above(1e100)}
+        inputs = {"n": 2, "points": [-1, 0, 1, 0, 0, -sign], "chi": above(1e100)}
         yield run(f"limit-{name}-huge", what, "nelder_mead", **inputs, values=[1, 2, 3, 0])
     most, inf = sys.float_info.max, math.inf
     what = "the greatest double is below +inf in step 4.2, and a huge best value is a success"

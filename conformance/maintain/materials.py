@@ -1,0 +1,43 @@
+"""What the recorded vectors are made from."""
+
+import itertools
+import math
+from collections.abc import Iterable
+
+from kit import recording
+from kit.vector_format import Vector
+
+
+def decided_by(step: str, vector: Vector) -> Vector:
+    """Name the step behind the two closing lines, which the reference cannot tell."""
+    vector.expected[-2:] = [line._replace(step=step) for line in vector.expected[-2:]]
+    return vector
+
+
+def corner(n: int) -> list[list[int]]:
+    """The origin, and a step of 1 along each axis."""
+    return [[int(i + 1 == j) for i in range(n)] for j in range(n + 1)]
+
+
+def uneven(n: int) -> list[tuple[float, float]]:
+    """A region with no two ranges alike."""
+    return [(-3.1 - i / 7, 4.7 + i / 3) for i in range(n)]
+
+
+def tape(*parts: Iterable[float]) -> recording.Function:
+    """A function that returns these values in turn, wherever it is asked."""
+    values = itertools.chain(*parts)
+    return lambda _x: next(values)
+
+
+def few_values(count: int, seed: int) -> list[int]:
+    """Many ties, in no pattern, as it takes to upset a sort that is not stable."""
+    return [int(4 * u) for u in itertools.islice(recording.draws_from(seed), count)]
+
+
+def above(x: float) -> float:
+    return math.nextafter(x, math.inf)
+
+
+def below(x: float) -> float:
+    return math.nextafter(x, -math.inf)
