@@ -45,7 +45,10 @@ def parse_line(text: str) -> Line:
     if not text.strip():
         raise ValueError("a keyword is missing")
     keyword, *words = text.split()
-    return Line(keyword, [parse_number(word) for word in words])
+    try:  # Most lines need no more, and the vectors hold very many numbers.
+        return Line(keyword, [*map(float, words)])
+    except ValueError:
+        return Line(keyword, [parse_number(word) for word in words])
 
 
 def _decoded(chunks: Iterable[bytes]) -> Iterator[str]:
