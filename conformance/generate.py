@@ -7,14 +7,18 @@ import argparse
 import sys
 
 from kit import vector_format
-from maintain import batched, operators, runs, samples, subtle, tight
+from maintain import batched, ends, operators, runs, samples, sizes, subtle, tight
 
 FILES = {
     "operators.txt": operators.vectors,
     "runs.txt": runs.vectors,
     "subtle.txt": subtle.vectors,
     "tight.txt": tight.vectors,
+    "utmost-ends.txt": ends.vectors,
+    "utmost-sizes.txt": sizes.vectors,
     "batched/runs.txt": batched.vectors,
+    "batched/utmost-ends.txt": ends.batched_vectors,
+    "batched/utmost-sizes.txt": sizes.batched_vectors,
     "samples.txt": samples.vectors,
 }
 

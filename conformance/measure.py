@@ -38,7 +38,8 @@ def _exactly() -> None:
         "--fresh 50 --seed 0": [fresh.vector(0, k, RUNS) for k in range(1, 51)],
     }
     sources = [variant.source() for variant in _VARIANTS.values()]
-    print("| Check | Slips | Broken rules | Comparisons | Missed |\n|---|---|---|---|---|")
+    print("| Check | Slips | Broken rules | Comparisons | Sizes and ends | Missed |")
+    print("|---" * 6 + "|")
     for title, vectors in checks.items():
         with multiprocessing.Pool() as pool:
             hits = pool.map(partial(faults.first_mismatch, vectors=vectors), sources)

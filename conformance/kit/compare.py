@@ -50,6 +50,16 @@ def _is_rounded(expected: float, actual: float) -> bool:
     )
 
 
+def _is_slight(expected: Line, actual: Optional[Line], place: int) -> bool:
+    """Do two lines of the same shape part at this place only in a number's last digits?"""
+    if not actual or actual.keyword != expected.keyword:
+        return False
+    if not place < len(expected.numbers) == len(actual.numbers):
+        return False
+    e, a = expected.numbers[place], actual.numbers[place]
+    return math.isclose(a, e, rel_tol=1e-12, abs_tol=1e-15) or _is_rounded(e, a)
+
+
 def _difference(expected: Line, actual: Line, place: int) -> Optional[str]:
     if actual.keyword != expected.keyword:
         return f"the port went on to '{actual.keyword}' where '{expected.keyword}' is due"
@@ -59,8 +69,7 @@ def _difference(expected: Line, actual: Line, place: int) -> Optional[str]:
         return None
     e, a = expected.numbers[place], actual.numbers[place]
     which = f"number {place + 1}" if len(actual.numbers) > 1 else actual.keyword
-    slight = math.isclose(a, e, rel_tol=1e-12, abs_tol=1e-15) or _is_rounded(e, a)
-    hint = f"; {_LAST_DIGITS}" if slight else ""
+    hint = f"; {_LAST_DIGITS}" if _is_slight(expected, actual, place) else ""
     return f"{which} is {spell(a)}, not {spell(e)}{hint}"
 
 
@@ -105,8 +114,32 @@ def _tie_hint(vector: Vector, index: int) -> list[str]:
     ]
 
 
-def _hints(vector: Vector, expected: Line, actual: Optional[Line]) -> list[str]:
+def _may_have_tied(vector: Vector, index: int) -> bool:
+    """Were any two values equal, before the expected line with this index?"""
+    if vector.op == "batched":  # It shows too few of its values to tell.
+        return True
+    given, used = vector.given(), sum(e.keyword == "eval" for e in vector.expected[:index])
+    values = given.get("f", []) + given.get("values", [])[:used]
+    return len({math.inf if math.isnan(f) else f for f in values}) < len(values)
+
+
+def _vertex_hint(vector: Vector, index: int, is_slight: bool) -> list[str]:
+    """Tied vertices in another order round the next centroid another way, or change the worst."""
+    line, (n,) = vector.expected[index], vector.given().get("n", [0])
+    # Libraries keep ties among a few items, so only a long simplex is suspected of more.
+    follows_a_sort = vector.op == "batched" or line.step.endswith(("2.1 step 2", "2.1 step 5"))
+    could_show = is_slight or line.keyword == "points" or (follows_a_sort and n + 1 > 16)
+    if not (could_show and _may_have_tied(vector, index)):
+        return []
+    return [
+        "hint: if vertices had equal values, the order of ties can cause this; every sort must be"
+        " stable, which std::sort is not"
+    ]
+
+
+def _hints(vector: Vector, index: int, actual: Optional[Line]) -> list[str]:
     """Earlier steps that print nothing, and so first show at this one."""
+    expected = vector.expected[index]
     step = expected.step
     if vector.op == "batched" and expected.keyword == "best" and actual is None:
         return ["hint: if its draws ran out, the port began a generation too many; check 4.1.3"]
@@ -117,7 +150,8 @@ def _hints(vector: Vector, expected: Line, actual: Optional[Line]) -> list[str]:
             return ["hint: the population has another size; check M (4.1.1) and 3.2.3"]
     if step == "3.2.2 step 5 / 2.1 step 1":
         return ["hint: this point comes from 3.2.1 and 3.2.2 steps 1-4; check their draws"]
-    if step == "3.2.4 / 2.1 step 2" or (vector.op, step) == ("kelley", "2.1 step 2"):
+    in_kelley = step == "3.2.4 / 2.1 step 2" or (vector.op, step) == ("kelley", "2.1 step 2")
+    if in_kelley and any(e.step == step for e in vector.expected[:index]):  # after an iteration
         return ["hint: if the port restarted here, check g, alpha and Kelley's test (3.2.4)"]
     return []
 
@@ -149,6 +183,9 @@ def first_mismatch(
                 report.append(f"last agreed: {_place(vector, index - 1)}")
             elif index:
                 report.append(f"last agreed: section {vector.expected[index - 1].step}")
-            report += _tie_hint(vector, index) + _hints(vector, expected, actual)
+            report += _tie_hint(vector, index)
+            if actual and actual.keyword == expected.keyword:
+                report += _vertex_hint(vector, index, _is_slight(expected, actual, at))
+            report += _hints(vector, index, actual)
             return Mismatch(expected.step, report, index, actual)
     return None

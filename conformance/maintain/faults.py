@@ -1,14 +1,14 @@
 """Deliberately wrong variants of scga.py: the mistakes that the kit must catch.
 
-slips.txt, rules.txt and comparisons.txt define them. Each has a heading, a line `- right`, and one
-or more lines `+ wrong`. The right code is a whole expression or statement that occurs once in the
-function or class that the heading names. It is matched as syntax, so comments and wrapping do not
-matter.
+The .txt files of this folder define them. Each has a heading, a line `- right`, and one or more
+lines `+ wrong`. The right code is a whole expression or statement that occurs once in the function
+or class that the heading names. It is matched as syntax, so comments and wrapping do not matter.
 """
 
 import ast
 import contextlib
 import dataclasses
+import functools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -38,7 +38,7 @@ class _Swap(ast.NodeTransformer):
 class Fault:
     place: str  # the file and line that define it
     where: str  # a function or class of scga.py
-    caught: str  # the step that the first mismatch names or, for a rule, a vector that fails
+    caught: str  # in slips.txt, the step that the first mismatch names; else vectors that fail
     right: str = ""
     wrong: str = ""
     helpers: str = ""  # definitions that the wrong code needs
@@ -90,9 +90,33 @@ def _in_each_way(places: dict[str, Fault]) -> dict[str, Fault]:
     return faults
 
 
+LIBRARIES = Path(__file__).with_name("libraries.py").read_text(encoding="utf-8")
+_ADDING = {"in four lanes": "in_lanes", "pairwise": "pairwise", "compensated": "compensated"}
+
+
+def _with_libraries(places: dict[str, Fault]) -> dict[str, Fault]:
+    """A place that hands a sum to `add` gives a variant for each way to add."""
+    faults = {}
+    for title, place in places.items():
+        if "(add, " in place.wrong:
+            for way, add in _ADDING.items():
+                helpers = f"{LIBRARIES}\nadd = {add}"
+                faults[f"{title}, {way}"] = dataclasses.replace(place, helpers=helpers)
+        else:
+            faults[title] = dataclasses.replace(place, helpers=LIBRARIES)
+    return faults
+
+
 FAULTS, RULE_FAULTS = _read("slips.txt"), _read("rules.txt")
 COMPARISON_FAULTS = _in_each_way(_read("comparisons.txt"))
-KINDS = (FAULTS, RULE_FAULTS, COMPARISON_FAULTS)  # the columns of the table in docs/oracle.md
+UTMOST_FAULTS = _with_libraries({**_read("sizes.txt"), **_read("ends.txt")})
+# The columns of the table in docs/oracle.md.
+KINDS = (FAULTS, RULE_FAULTS, COMPARISON_FAULTS, UTMOST_FAULTS)
+
+
+@functools.lru_cache(maxsize=1)  # A variant is often tried on one vector after another.
+def _compiled(source: str) -> CodeType:
+    return compile(source, "<variant>", "exec")
 
 
 @contextlib.contextmanager
@@ -100,7 +124,7 @@ def replaced(code: Union[str, CodeType], **names: object) -> Iterator[None]:
     """Make reference.py run on this code in place of scga.py."""
     module = ModuleType("scga")
     vars(module).update(names)
-    exec(code, vars(module))
+    exec(_compiled(code) if isinstance(code, str) else code, vars(module))
     with mock.patch.object(reference, "scga", module):
         yield
 

@@ -3,9 +3,11 @@
 import itertools
 import math
 from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from kit import recording
 from kit.vector_format import Vector
+from reference import sphere
 
 
 def decided_by(step: str, vector: Vector) -> Vector:
@@ -41,3 +43,27 @@ def above(x: float) -> float:
 
 def below(x: float) -> float:
     return math.nextafter(x, -math.inf)
+
+
+class Start(NamedTuple):
+    """A run that probes only §4.1.1, for n > 10. It can be asked of either kind of port."""
+
+    name: str
+    about: str
+    region: list[tuple[float, float]]
+    draws: Iterable[float]
+    settings: dict[str, Any]
+
+    def taped(self) -> Vector:
+        """-inf ends it at the first point that shows the edge and the best main vertex."""
+        func = tape(few_values(self.settings.get("population_size", 6), 0), [-math.inf])
+        return recording.run(
+            self.name, self.about, "scga", func, self.region, self.draws, **self.settings
+        )
+
+    def batched(self) -> Vector:
+        name = f"batched-{self.name}"
+        settings = {**self.settings, "max_generations": 0, "max_iterations": 1}
+        return recording.run(
+            name, self.about, "batched", sphere, self.region, self.draws, **settings
+        )

@@ -1,7 +1,7 @@
 """tight.txt: each comparison of docs/protocol.md, decided at its finest margin.
 
 That is 0 against -0, and two neighbouring doubles, near 1 and near 0. The name of a vector ends
-with its margin. The file sorts last, so a port with a plainer fault fails a plainer vector first.
+with its margin. The file sorts late, so a port with a plainer fault fails a plainer vector first.
 
 These ask nothing new of a right port:
 
@@ -68,6 +68,9 @@ def _zeros_in_an_iteration() -> Iterator[Vector]:
         ("inside", "f_r = f_n+1 contracts inside", "step 4.2", [-2, -1, 0], [-0.0, -3]),
         ("inside-tie", "f_ic = f_n+1 is accepted", "step 4.2", [-2, -1, -0.0], [3, 0]),
         ("shrink", "equal values keep their order", "step 5", [0, 2, 3], [*_SHRINK, -0.0, 0]),
+        ("expand-sort", "x_1 and x_2 keep their order", "step 3", [0, -0.0, 3], [-1, -2]),
+        ("outside-sort", "x_oc goes behind its equal", "step 4.1", [0, 1, 3], [2, -0.0]),
+        ("inside-sort", "x_ic goes behind its equal", "step 4.2", [0, 1, 3], [9, -0.0]),
     ):
         vector = _zero(name, what, "iterate", n=2, points=corner(2), f=f, values=values)
         yield decided_by(f"2.1 {step}", vector)

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
-from maintain import faults
-from support import EXACT, NAMED, TIGHT
+import reference
+from kit import compare, recording, shapes
+from maintain import faults, libraries, right_ports
+from support import EXACT, NAMED, TIGHT, UTMOST
 from test_scga import cases
 
 
@@ -49,5 +51,50 @@ def test_each_comparison_is_decided_by_the_last_bit(name):
     assert faults.first_mismatch(fault.source(), [NAMED[fault.caught]]) is not None
 
 
+SMALL = [NAMED[name] for name in ("grid", "parameters", "spread", "ties", "kelley-rough")]
+
+
+@cases("name", faults.UTMOST_FAULTS)
+def test_each_size_and_end_has_vectors_that_fail_if_it_is_mishandled(name):
+    fault = faults.UTMOST_FAULTS[name]
+    source, vectors = fault.source(), [NAMED[name] for name in fault.caught.split()]
+    assert [v.name for v in vectors if not faults.first_mismatch(source, [v])] == []
+    assert any(vector.op != "batched" for vector in vectors)  # The plain check asks one,
+    assert any(vector.op not in shapes.ORDERED for vector in vectors)  # and --batched asks one.
+
+
+@cases("name", faults.UTMOST_FAULTS)
+def test_each_of_those_variants_is_right_on_ordinary_runs(name):
+    assert faults.first_mismatch(faults.UTMOST_FAULTS[name].source(), SMALL) is None
+
+
+@cases("add", [libraries.in_lanes, libraries.pairwise, libraries.compensated])
+@cases("function", ["sphere", "rosenbrock", "ripple"])
+def test_the_order_of_a_long_sum_shows_in_each_function(function, add, monkeypatch):
+    def terms(x):
+        if function != "rosenbrock":
+            return [c * c for c in x]
+        return [reference.rosenbrock(pair) for pair in zip(x, x[1:])]
+
+    def passes(add):
+        monkeypatch.setattr(reference, "sphere", lambda x: add(terms(x)))  # which ripple calls
+        if function != "ripple":
+            monkeypatch.setitem(reference.FUNCTIONS, function, reference.sphere)
+        return not faults.first_mismatch(faults.SOURCE, [NAMED[f"batched-large-{function}"]])
+
+    assert passes(libraries.in_order) and not passes(add)
+
+
+@cases("port", ["FUSED", "REVERSED"])
+def test_a_port_that_rounds_another_way_passes_the_sizes_and_ends_with_a_tolerance(port):
+    exact = {"FUSED": ("nelder_mead", "kelley", "restart")}  # The ops that it passes without one.
+    exact["REVERSED"] = ("nelder_mead", "generation", "restart")
+    with faults.replaced(getattr(right_ports, port)):
+        for vector in UTMOST:
+            answer, _ = recording.attempt(vector)
+            tolerance = 0 if vector.op in exact[port] else 1e-9
+            assert compare.first_mismatch(vector, answer, tolerance) is None, vector.name
+
+
 def test_every_variant_is_read():
-    assert [len(kind) for kind in faults.KINDS] == [48, 126, 98]  # as docs/oracle.md says
+    assert [len(kind) for kind in faults.KINDS] == [48, 126, 101, 117]  # as docs/oracle.md says

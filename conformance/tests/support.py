@@ -4,8 +4,9 @@ import dataclasses
 import shutil
 import sys
 import textwrap
+from pathlib import Path
 
-from kit import vector_format
+from kit import compare, recording, vector_format
 from maintain import faults
 from scga import Parameters
 from test_scga import ROOT
@@ -20,6 +21,9 @@ EXACT = [vector for vector in VECTORS if vector.level < 3]
 
 
 TIGHT = vector_format.read(vector_format.FOLDER / "tight.txt")
+
+
+UTMOST = [vector for vector in EXACT + BATCHED if Path(vector.file).name.startswith("utmost-")]
 
 
 NAMED = {vector.name: vector for vector in VECTORS + BATCHED}
@@ -59,6 +63,11 @@ def wrong_port(folder, source):
 def changed(code):
     """The source of scga.py, followed by code that replaces some of its functions."""
     return f"{faults.SOURCE}\n{textwrap.dedent(code)}"
+
+
+def first_failed(source, vectors):
+    with faults.replaced(source):
+        return next(v for v in vectors if compare.first_mismatch(v, recording.attempt(v)[0]))
 
 
 WRONG = {

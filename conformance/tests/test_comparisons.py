@@ -9,7 +9,7 @@ import check
 from kit import compare, recording, shapes
 from kit.lines import Line
 from maintain import faults, right_ports
-from support import BATCHED, EXACT, NAMED, TIGHT, changed, wrong_port
+from support import BATCHED, EXACT, NAMED, TIGHT, changed, first_failed, wrong_port
 from test_scga import cases
 
 # Every sort puts -0 before 0.
@@ -17,11 +17,6 @@ TOTAL_ORDER = changed("""
     def sorted(items, key, right=sorted):
         return right(items, key=lambda item: (key(item), math.copysign(1, key(item))))
 """)
-
-
-def first_failed(source, vectors):
-    with faults.replaced(source):
-        return next(v for v in vectors if compare.first_mismatch(v, recording.attempt(v)[0]))
 
 
 def test_a_port_that_sorts_minus_0_first_fails_and_is_told_why(tmp_path, capsys):

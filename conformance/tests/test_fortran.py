@@ -12,7 +12,7 @@ import pytest
 
 import check
 from kit.lines import parse_number
-from support import EXACT, RIGHT, TIGHT, printing
+from support import EXACT, RIGHT, TIGHT, UTMOST, printing
 from test_scga import cases
 
 
@@ -32,7 +32,7 @@ def test_a_right_port_that_drops_the_letter_passes():
         lines = [" ".join([e.keyword, *map(es24_16, e.numbers)]) for e in vector.expected]
         script = printing("\n".join(lines).encode())
         assert re.search(r"\d[+-]\d{3}", script)
-        assert "0+100" in script or vector in TIGHT  # which has other exponents
+        assert "0+100" in script or vector in TIGHT + UTMOST  # which have other exponents
         assert check.failure(vector, [sys.executable, "-c", script], 0, 60) == []
 
 

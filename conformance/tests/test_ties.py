@@ -22,7 +22,8 @@ def tie_hints(mismatch):
 def test_every_run_that_ties_in_the_wrong_order_is_told_so(fault, step):
     source = fault.source()
     mismatches = {vector.name: faults.first_mismatch(source, [vector]) for vector in RUNS}
-    assert all(len(tie_hints(mismatch)) == 1 for mismatch in mismatches.values() if mismatch)
+    for mismatch in filter(None, mismatches.values()):  # Tied vertices may have a hint as well.
+        assert sum("left equal values" in text for text in tie_hints(mismatch)) == 1
     hints = [text for text in mismatches["ties"].report if text.startswith("hint")]
     assert step in hints[0] and "draws" in hints[1] and mismatches["batched-ties"]
 

@@ -39,7 +39,9 @@ def test_the_page_says_how_many_wrong_variants_are_caught(test):
             caught = list(pool.map(is_caught, [(v.source(), test) for v in variants.values()]))
         print(f"\n{test} misses:", "; ".join(k for k, hit in zip(variants, caught) if not hit))
         counts.append(str(sum(caught)))
-    assert re.findall(rf"`{test}`[^|\n]* \| (\d+) \| (\d+) \| (\d+) \|", PAGE) == [tuple(counts)]
+    assert re.findall(rf"`{test}`[^|\n]* \| (\d+) \| (\d+) \| (\d+) \| (\d+) \|", PAGE) == [
+        tuple(counts)
+    ]
 
 
 @cases("port", ["AFRESH", "BY_ELIMINATION", "BATCHING", "LAST_CHILD_FIRST"])

@@ -1,0 +1,182 @@
+"""utmost-ends.txt: each parameter at each end of its range, in a run that the setting changes.
+
+An end that the range leaves out is stood in for by a number very near it, and a count with no
+limit reaches 2^32. ends.txt has a wrong variant for each. The rules in tight.py hold here too.
+
+Two ends are defaults, and so can change no run: mu 2 and duplicate_parents 0. They are spelt out.
+The greatest mu is in sizes.py.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from kit import recording
+from kit.lines import spell
+from kit.vector_format import Vector
+from maintain.materials import Start, above, below, few_values, tape, uneven
+from reference import FUNCTIONS
+
+_TINY, _HUGE, _MANY = 1e-300, 1e30, 2**32
+
+
+def _about(parameter: str, value: float, effect: str) -> str:
+    return f"{parameter} {spell(value)}: {effect}. Do not clamp it, narrow it or read it as not set"
+
+
+# ---- The GA: one run for the op `scga`, and the same for `batched` ----
+
+_SHORT = {"local_iterations": 1, "max_generations": 2, "max_iterations": 1}
+_NARROW = [(0, 1e-30), (-3.1, 4.7)]
+# The parameter, its end and value, what that does, and what else the request sets.
+_RUNS: list[tuple[str, str, float, str, dict[str, Any]]] = [
+    ("mu", "low", 2, "four knots", {}),
+    ("population_size", "low", 2, "two chromosomes, which still mate", {}),
+    ("neighbourhood", "low", 0, "each point is on its knot, but still takes its draws", {}),
+    ("neighbourhood", "high", 1, "a point can lie a whole spacing from its knot", {}),
+    ("edge", "low", _TINY, "each vertex is its main vertex, and is still evaluated", {}),
+    ("edge", "high", _HUGE, "it makes up for a very narrow range", {"region": _NARROW}),
+    ("eta_max", "low", 1, "all slots are alike, and the wheel is still spun", {}),
+    ("eta_max", "high", 2, "the last slot has no width", {}),
+    ("p_c", "low", 0, "nothing mates, but the generations are still counted", {}),
+    ("p_c", "high", 1, "every entry passes, but still takes its draw", {}),
+    ("p_m", "low", 0, "no child mutates, but each still takes its draw", {}),
+    ("p_m", "high", 1, "every child mutates, but still takes its draw", {}),
+    ("duplicate_parents", "low", 0, "repeats are dropped, as when it is left out", {}),
+    ("duplicate_parents", "high", 1, "repeats mate", {}),
+    ("local_iterations", "low", 0, "each simplex is still sorted", {}),
+    ("epsilon", "low", _TINY, "rule 1 goes on at a tiny spread", {"edge": 1e-11}),
+    ("epsilon", "high", 1e300, "rule 1 and step 6 hold at once", {}),
+    ("max_generations", "low", 0, "the final stage follows the initial population", {}),
+    ("max_generations", "high", _MANY, "rule 1 ends the loop", {"epsilon": 0.01, "p_c": 0.4}),
+    ("final_edge", "low", _TINY, "the final simplex is a single point", {}),
+    (
+        "final_edge",
+        "high",
+        _HUGE,
+        "the final simplex is far larger than the first",
+        {"edge": 1e-31},
+    ),
+    ("max_iterations", "low", 1, "the final stage makes one iteration", {}),
+]
+# Seed 0 serves the rest. With these, a run catches its variants, and rounding decides no step.
+_SEEDS = {"edge-low": 2, "eta-max-low": 2, "eta-max-high": 16, "p-c-low": 4, "p-c-high": 5}
+_SEEDS.update({"p-m-low": 19, "p-m-high": 3, "local-iterations-low": 7})
+_SEEDS.update({"max-generations-high": 174, "final-edge-high": 2})
+
+
+def _runs(op: str) -> Iterator[Vector]:
+    for parameter, end, value, effect, more in _RUNS:
+        name = f"{parameter.replace('_', '-')}-{end}"
+        settings = {**_SHORT, **more, parameter: value}
+        region = settings.pop("region", uneven(2))
+        draws = recording.draws_from(_SEEDS.get(name, 0), digits=2)
+        name = f"batched-{name}" if op == "batched" else name
+        about = _about(parameter, value, effect)
+        yield recording.run(name, about, op, FUNCTIONS["sphere"], region, draws, **settings)
+
+
+def _starts() -> Iterator[Start]:
+    """The tries differ only in their first coordinate. Only the second is refused."""
+    region = [(0.0, 1.0), *uneven(10)]
+    for end, h, tries, effect in (
+        ("low", _TINY, [0, 0, _TINY, 0.5], "only a repeat is refused"),
+        ("high", below(1), [0, 0.999999, below(1)], "only the far side of the region will do"),
+    ):
+        draws = [c for u in tries for c in (u, *[0.7] * 10)]
+        yield Start(
+            f"h-{end}",
+            _about("h", h, effect),
+            region,
+            draws,
+            {"h": h, "population_size": len(tries) - 1},
+        )
+
+
+_THOUSAND: dict[str, Any] = {
+    "mu": 1001,
+    "population_size": 1000,
+    "edge": 0.5,
+    "local_iterations": 0,
+}
+_THOUSAND.update(max_generations=0, max_iterations=1)
+_MOST = _about("population_size", 1000, "all but one of the knots are kept")
+_PAST_THE_DEFAULT = _about("max_iterations", _MANY + 1, "the search goes on past 2500n iterations")
+
+
+# ---- Runs on made-up values ----
+
+
+def _coefficients() -> Iterator[Vector]:
+    """The centroid is 0, so that the last bit of a coefficient shows in the point."""
+    for parameter, point, values, low, high in (
+        ("rho", "x_r", [9, 0.5], _TINY, _HUGE),
+        ("chi", "x_e", [-1, -2], above(1), _HUGE),
+        ("gamma", "x_oc and x_ic", [0.5, 0.5, 9, 0.25], _TINY, below(1)),
+        ("sigma", "a shrink", [9, 9, 0.5], _TINY, below(1)),
+    ):
+        for end, value in (("low", low), ("high", high)):
+            settings: dict[str, Any] = {parameter: value, "max_iterations": len(values) // 2}
+            name, about = f"{parameter}-{end}", _about(parameter, value, f"it shows in {point}")
+            func = tape([0, 1], values)
+            yield recording.run(name, about, "nelder_mead", func, [[0], [1]], **settings)
+
+
+def _long_search() -> Vector:
+    """Both vertices are at 0, and only the first and last steps are named, to keep it small."""
+    name, func = "max-iterations-high", tape([0, 1], [2, 1] * 2500, [2, 0])
+    limit: dict[str, Any] = {"max_iterations": _MANY + 1}
+    vector = recording.run(name, _PAST_THE_DEFAULT, "nelder_mead", func, [[0], [0]], **limit)
+    vector.expected[8:-8] = [line._replace(step="2.1") for line in vector.expected[8:-8]]
+    return vector
+
+
+def vectors() -> Iterator[Vector]:
+    yield from _coefficients()
+    yield from _runs("scga")
+    yield from (start.taped() for start in _starts())
+
+    halves = itertools.repeat(0.5)
+    func = tape(few_values(1001, 0), [4] * 1000, [-math.inf])
+    yield recording.run(
+        "population-size-high", _MOST, "scga", func, [(0, 1002)], halves, **_THOUSAND
+    )
+
+    about = _about("local_iterations", _MANY, "they go on until -inf ends the run")
+    func = tape([0, 1, 2, 3], [9, 2] * 12, [-math.inf])
+    name = "local-iterations-high"
+    yield recording.run(name, about, "scga", func, [(0, 3)], halves, local_iterations=_MANY)
+
+    yield _long_search()
+
+
+def batched_vectors() -> Iterator[Vector]:
+    def run(name: str, about: str, function: str, region: Any, **settings: Any) -> Vector:
+        draws, func = itertools.repeat(0.5), FUNCTIONS[function]
+        return recording.run(f"batched-{name}", about, "batched", func, region, draws, **settings)
+
+    yield from _runs("batched")
+    yield from (start.batched() for start in _starts())
+    yield run("population-size-high", _MOST, "terraces", [(-3.1, 4.7)], **_THOUSAND)
+
+    # With so little expansion, a small simplex takes thousands of steps to walk down the slope.
+    slow: dict[str, Any] = {"chi": 1.0001, "edge": 1e-4, "final_edge": 1, "max_generations": 0}
+    about = _about("local_iterations", 300, "more than a byte can count")
+    yield run(
+        "local-iterations-high",
+        about,
+        "sphere",
+        [(1, 2)],
+        **slow,
+        local_iterations=300,
+        max_iterations=1,
+    )
+    yield run(
+        "max-iterations-high",
+        _PAST_THE_DEFAULT,
+        "sphere",
+        [(0.1, 1.1)],
+        **slow,
+        max_iterations=_MANY + 1,
+    )

@@ -1,0 +1,153 @@
+"""Ports that go wrong only at a large size, or with a parameter at an end of its range."""
+
+import dataclasses
+
+import check
+from kit import compare, recording, shapes
+from maintain import faults, right_ports
+from scga import Parameters
+from support import EXACT, NAMED, UTMOST, changed, first_failed, wrong_port
+from test_scga import cases
+
+PLAIN = [vector for vector in UTMOST if vector.op != "batched"]
+UNORDERED = [vector for vector in UTMOST if vector.op not in shapes.ORDERED]
+
+
+def with_libraries(code):
+    return changed(code) + "\n" + faults.LIBRARIES
+
+
+def swapped(right, wrong):
+    assert faults.SOURCE.count(right) == 1
+    return faults.SOURCE.replace(right, wrong) + faults.LIBRARIES
+
+
+# ---- Wrong ports ----
+
+LANES = with_libraries("""
+    _mean = lambda points: long_mean(in_lanes, points, 15)
+    _dot = lambda x, y: long_sum(in_lanes, [a * b for a, b in zip(x, y)], 15)
+""")
+UNSTABLE_AFTER_A_STEP = with_libraries("").replace("_order([*kept, ", "sort([*kept, ")
+UNSTABLE_AFTER_A_STEP += "\nsort = lambda vertices: long_order(vertices, 16)"
+UNSTABLE = with_libraries("""
+    _order = lambda vertices: long_order(vertices, 16)
+""").replace("return sorted(population", "return quicksorted(population")
+# Each port, and words of the first vector that it fails.
+PORTS = {
+    "four lanes": (LANES, "not in lanes"),
+    "std::sort after a step": (UNSTABLE_AFTER_A_STEP, "order of ties"),
+    "pairwise in a mutation": (
+        swapped("_mean(child[:k] +", "(lambda xs: long_mean(pairwise, xs, 7))(child[:k] +"),
+        "in a mutation",
+    ),
+    "a mask of parents": (
+        swapped("j not in parents", "j % 64 not in [i % 64 for i in parents]"),
+        "more than one word",
+    ),
+    "mu^n in 32 bits": (
+        swapped(
+            "M = p.population_size or 6", "M = min(p.population_size or 6, p.mu**n % 2**32 or 1)"
+        ),
+        "mu^n would reach 2^32",
+    ),
+    "no draw for p_m 0": (
+        swapped("if run.draw() < run.p.p_m", "if run.p.p_m and run.draw() < run.p.p_m"),
+        "p_m 0: no child mutates, but each still takes its draw",
+    ),
+    "neighbourhood 0 not set": (
+        swapped("p.neighbourhood * s", "(p.neighbourhood or 0.002) * s"),
+        "neighbourhood 0:",
+    ),
+}
+
+
+@cases("vectors", [PLAIN, UNORDERED], ids=["plain", "batched"])
+@cases("name", PORTS)
+def test_a_wrong_port_fails_a_vector_that_names_the_cause(name, vectors):
+    source, words = PORTS[name]
+    assert words in first_failed(source, sorted(vectors, key=lambda v: v.level)).about
+
+
+def hints(mismatch):
+    return " ".join(text for text in mismatch.report if text.startswith("hint"))
+
+
+def test_an_unstable_sort_after_a_step_is_told_of_ties(tmp_path, capsys):
+    assert check.main(["--op", "iterate", *wrong_port(tmp_path, UNSTABLE_AFTER_A_STEP)]) == 1
+    assert "hint: if vertices had equal values, the order of ties" in capsys.readouterr().out
+
+
+def test_the_first_report_on_unstable_sorts_speaks_of_ties_and_not_of_alpha():
+    assert first_failed(UNSTABLE, EXACT).name == "kelley-eased-passes"
+    text = hints(faults.first_mismatch(UNSTABLE, [NAMED["kelley-eased-passes"]]))
+    assert "order of ties" in text and "alpha" not in text
+
+
+def test_a_restart_too_many_is_still_told_of_alpha():
+    source = changed("_sufficient_decrease = lambda *_: False")
+    assert "g, alpha" in hints(faults.first_mismatch(source, [NAMED["grid"]]))
+
+
+def test_last_digits_are_put_down_to_ties_only_where_values_tied():
+    def report(source, values):
+        start = [[0.1 * (i + 1) / (j + 3) for i in range(20)] for j in range(21)]
+        given = {"n": 20, "max_iterations": 2, "points": start, "values": [*values, 2.5, 2.25]}
+        vector = recording.record("", 2, "", "nelder_mead", **given)
+        return " ".join(faults.first_mismatch(source, [vector]).report)
+
+    tied = report(UNSTABLE_AFTER_A_STEP, [1] * 19 + [3, 4])
+    assert "only the last digits" in tied and "order of ties" in tied
+    distinct = report(LANES, range(21))
+    assert "only the last digits" in distinct and "order of ties" not in distinct
+
+
+# ---- What the vectors reach ----
+
+
+def changed_by(vector, name):
+    inputs = [text for text in vector.inputs if text.split()[0] != name]
+    answer, _ = recording.attempt(dataclasses.replace(vector, inputs=inputs))
+    return compare.first_mismatch(vector, answer) is not None
+
+
+# No port is asked for original_kelley, and the greatest mu is set where there is no grid.
+@cases("name", [f.name for f in dataclasses.fields(Parameters)[1:] if f.name != "original_kelley"])
+def test_each_end_is_set_in_a_run_that_it_changes(name):
+    for end in ("low", "high"):
+        label = f"{name.replace('_', '-')}-{end}"
+        vectors = [vector for vector in UTMOST if vector.name in (label, f"batched-{label}")]
+        assert any(v in PLAIN for v in vectors) and any(v in UNORDERED for v in vectors)
+        for vector in vectors:
+            is_default = vector.given()[name] == [getattr(Parameters, name)]
+            assert changed_by(vector, name) != is_default, vector.name
+
+
+def test_the_batched_vectors_keep_to_the_limits_of_the_protocol():
+    for vector in UNORDERED:
+        assert vector.given()["n"][0] <= 50 and max(map(len, vector.inputs)) < 50_000
+        if vector.op == "batched":  # It reaches its final stage.
+            assert vector.expected[-1].numbers[0] > vector.expected[-3].numbers[0]
+
+
+# ---- Right ports. audit_variants.py has the slower ones, which round another way. ----
+
+# Each g_i is off by far more than any solver would make it, in the given direction.
+NOISY = """
+    def noisy(self, simplex, *_, solve=_SimplexGradient.solve):
+        solve(self, simplex)
+        self.g = [c + {} * max(map(abs, self.g)) for c in self.g]
+
+    _SimplexGradient.solve = _SimplexGradient.update = noisy
+"""
+
+
+@cases("error", [1e-9, -1e-9])
+def test_no_run_depends_on_how_the_gradient_is_solved(error):
+    runs = [vector for vector in UTMOST if vector.op in ("scga", "batched", "kelley")]
+    assert faults.first_mismatch(changed(NOISY.format(error)), runs) is None
+
+
+@cases("port, vectors", [("BY_ELIMINATION", UTMOST), ("LAST_CHILD_FIRST", UNORDERED)], ids=range(2))
+def test_an_exact_port_passes(port, vectors):
+    assert faults.first_mismatch(getattr(right_ports, port), vectors) is None
