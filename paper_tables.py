@@ -83,6 +83,8 @@ _PUBLISHED = {
     "F5": _Published(100, 1570, 1.6e-07),
     "F2": _Published(None, 8127, 0.0008),  # a value and no rate, so every trial counts
 }
+# The functions that the tables may run. One that a reader adds to PROBLEMS has no such figures.
+_NAMES = [name for name in PROBLEMS if name in _PUBLISHED]
 
 
 # ---- Our sizes -----------------------------------------------------------------------
@@ -443,7 +445,7 @@ class _Widened(_Experiment):
 _CONTROL = _Table(
     "Control: each range widened at random by up to 30% on each side",
     _columns("per_success"),
-    [(_Widened.on(name), {}) for name in PROBLEMS],
+    [(_Widened.on(name), {}) for name in _NAMES],
     _summary,
 )
 
@@ -475,7 +477,7 @@ def _changed(names: Iterable[str], **changes: Any) -> list[_Experiment]:
     return [_Experiment.on(name, **changes) for name in names]
 
 
-_TWO_VARIABLES = [name for name in PROBLEMS if _n(name) == 2]
+_TWO_VARIABLES = [name for name in _NAMES if _n(name) == 2]
 _SENSITIVE = ["SH", "S5", "Z10", "F1", "F2", "F5"]
 _OTHER_READINGS = [  # All but the last change one thing from ours. That changes two.
     ("duplicate parents", _changed(_TWO_VARIABLES, duplicate_parents=True)),
@@ -522,7 +524,7 @@ _WIDE = _Table(
     f"Wide: Table 1, F1, F2 and F5 with a neighbourhood of {_WIDE_NEIGHBOURHOOD},"
     " and mu and M refitted",
     _columns("error", "paper_error", "per_success"),
-    [(_wide(name), {}) for name in PROBLEMS],
+    [(_wide(name), {}) for name in _NAMES],
     _wide_summary,
 )
 
@@ -940,9 +942,10 @@ def _whole_number(least: int, most: float = math.inf) -> Callable[[str], int]:
 def _names(text: str) -> list[str]:
     names = [name.strip().upper() for name in text.split(",")]
     for name in names:
-        if name not in PROBLEMS:
-            valid = ", ".join(PROBLEMS)
-            raise argparse.ArgumentTypeError(f"unknown name {name!r}; choose from {valid}")
+        if name not in _NAMES:
+            added = name in map(str.upper, PROBLEMS)
+            why = f"{name} has no published figures" if added else f"unknown name {name!r}"
+            raise argparse.ArgumentTypeError(f"{why}; choose from {', '.join(_NAMES)}")
     return names
 
 
@@ -987,7 +990,7 @@ def _main(argv: Optional[Sequence[str]]) -> int:
     options = parser.parse_args(argv)
     keys = _chosen_tables(options)
     for_people = options.format in _FOR_PEOPLE
-    names = options.functions or [name for name in PROBLEMS if not options.quick or _n(name) <= 10]
+    names = options.functions or [name for name in _NAMES if not options.quick or _n(name) <= 10]
     trials = options.trials or (20 if options.quick else _TRIALS)
     seeds = range(options.seed, options.seed + trials)
     needs = {key: [e for e, _ in _TABLES[key].plan if e.name in names] for key in keys}

@@ -2096,6 +2096,32 @@ def test_bad_flags(capsys, arguments, words):
     assert words in capsys.readouterr().err.splitlines()[-1]
 
 
+def with_an_added_problem(name, arguments):
+    """paper_tables.py, in a process that has this problem first in PROBLEMS."""
+    script = f"""import sys, testfunctions as t
+t.PROBLEMS = {{{name!r}: t.Problem(max, ((0.0, 1.0),) * 2, 0.0, ((0.0, 0.0),)), **t.PROBLEMS}}
+import paper_tables
+paper_tables._Experiment.trial = lambda e, seed: paper_tables._Trial(True, 100 + len(e.name), 0.0)
+sys.exit(paper_tables.main())"""
+    command = [sys.executable, "-c", script, *arguments.split()]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+
+
+def test_a_problem_that_a_reader_adds_changes_no_table(capsys, monkeypatch):
+    def trial(experiment, seed):  # Real trials of every table would take too long.
+        return paper_tables._Trial(True, 100 + len(experiment.name), 0.0)
+
+    monkeypatch.setattr(paper_tables._Experiment, "trial", trial)
+    done = with_an_added_problem("RA", "--trials 1 --format csv")
+    assert (done.returncode, done.stdout) == (0, tables(capsys, "--trials 1 --format csv"))
+
+
+@cases("name", ["RA", "Ra"])
+def test_a_problem_that_a_reader_adds_is_refused_by_name(name):
+    done = with_an_added_problem(name, f"--functions RC,{name}")
+    assert done.returncode == 2 and "RA has no published figures; choose from RC," in done.stderr
+
+
 def test_a_function_outside_the_chosen_table_is_noted(capsys):
     assert paper_tables.main("--table 1 --functions RC,F1 --trials 1".split()) == 0
     assert "F1 is not in" in capsys.readouterr().err

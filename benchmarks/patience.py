@@ -9,11 +9,11 @@ import fits
 import optimisers  # noqa: F401 (puts the project on the path)
 
 import scga
-from paper_tables import _cores, _widened
+from paper_tables import _NAMES, _cores, _widened
 from testfunctions import PROBLEMS, is_success
 
 FAMILIES = {
-    "The paper's problems": [name for name, p in PROBLEMS.items() if len(p.region) <= 10],
+    "The paper's problems": [name for name in _NAMES if len(PROBLEMS[name].region) <= 10],
     "Fits from x0": list(fits.MODELS),
     "Fits with no x0": list(fits.MODELS),
 }
