@@ -44,21 +44,30 @@ def _setting(text: str) -> tuple[str, Any]:
     return name.strip(), _literal(value)
 
 
+class _NotFound(Exception):
+    """The command names nothing. An error in the user's own module is not this, and goes on up."""
+
+
 def _load(target: str) -> Any:
     """The function that FILE.py:NAME or MODULE:NAME stands for."""
     source, _, name = target.rpartition(":")
     if not source:
-        raise LookupError(f"{target!r} is not FILE.py:NAME or MODULE:NAME")
+        raise _NotFound(f"{target!r} is not FILE.py:NAME or MODULE:NAME")
     if source.endswith(".py"):
         if not Path(source).is_file():
-            raise LookupError(f"there is no file {source}")
+            raise _NotFound(f"there is no file {source}")
         sys.path.insert(0, str(Path(source).resolve().parent))
         names = runpy.run_path(source)
     else:
         sys.path.insert(0, str(Path.cwd()))
-        names = vars(importlib.import_module(source))
+        try:
+            names = vars(importlib.import_module(source))
+        except ModuleNotFoundError as error:
+            if not f"{source}.".startswith(f"{error.name}."):  # It is one that the module imports.
+                raise
+            raise _NotFound(str(error)) from None
     if not callable(names.get(name)):
-        raise LookupError(f"{source} has no function {name!r}")
+        raise _NotFound(f"{source} has no function {name!r}")
     return names[name]
 
 
@@ -113,7 +122,7 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         parser.error(str(error))
     try:
         func = _load(options.function)
-    except (LookupError, ModuleNotFoundError) as error:
+    except _NotFound as error:
         parser.error(str(error))
 
     name = "-".join(options.out.stem.split()) if options.out else ""

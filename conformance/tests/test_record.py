@@ -3,6 +3,7 @@
 import inspect
 import math
 import re
+import subprocess
 import sys
 
 import pytest
@@ -55,12 +56,32 @@ def test_record_makes_the_users_own_run(arguments, direct, tmp_path, monkeypatch
     + [
         ("math:fsum --region (0,1) --op kelley", "--simplex"),
         ("fsum --region (0,1)", "MODULE:NAME"),
+        ("absent:f --region (0,1)", "No module named 'absent'"),
+        ("absent.model:f --region (0,1)", "No module named 'absent'"),
+        ("json.absent:f --region (0,1)", "No module named 'json.absent'"),
     ],
 )
 def test_record_refuses(arguments, words, tmp_path, capsys):
     with pytest.raises(SystemExit, match="2"):
         record.main([*arguments.split(), "--out", str(tmp_path / "mine.txt")])
     assert words in capsys.readouterr().err.splitlines()[-1] and not list(tmp_path.iterdir())
+
+
+@cases("target", ["model.py:f", "model:f"])
+@cases(
+    "line, error",
+    [
+        ("os.environ['NO_SUCH_DATA_DIR']", "KeyError"),
+        ("[][0]", "IndexError"),
+        ("import mod", "ModuleNotFoundError"),
+    ],
+)
+def test_an_error_in_the_users_module_shows_its_type_and_line(line, error, target, tmp_path):
+    (tmp_path / "model.py").write_text(f"import os\n{line}\nf = max\n")
+    command = [sys.executable, record.__file__, target, "--region", "(0, 1)", "--explain", "0"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 1 and 'model.py", line 2' in done.stderr
+    assert done.stderr.splitlines()[-1].startswith(error) and "usage" not in done.stderr
 
 
 @cases("number", [0, 1, 7])
