@@ -113,11 +113,15 @@ def _nelder_mead(s: _Start) -> None:
 
 
 def _l_bfgs_b(s: _Start) -> None:
-    """From the best of 3n random points, with SciPy's defaults.
+    """From x0 the first time, else from the best of 3n random points, with SciPy's defaults.
 
     On the paper's problems, n to 5n points do about as well. More cost more, and so do the
-    tolerances of _LOCAL, and scaling the variables.
+    tolerances of _LOCAL, and scaling the variables. Those problems have no x0.
     """
+    if s.x0 is not None and not s.restart:
+        func, box, x0 = s.in_units_of(s.x0)
+        optimize.minimize(func, x0, method="L-BFGS-B", bounds=box)
+        return
     (lows, highs), n = zip(*s.bounds), len(s.bounds)
     points = numpy.random.default_rng(s.seed).uniform(lows, highs, size=(3 * n, n))
     optimize.minimize(s.func, min(points, key=s.func), method="L-BFGS-B", bounds=s.bounds)
