@@ -31,6 +31,8 @@ def failure(
 ) -> list[str]:
     """Why the port fails this vector; nothing if it passes."""
     keywords = {"trial"} if vector.level == 3 else {"eval", *(e.keyword for e in vector.expected)}
+    if vector.op == "scga":  # A run can be cut short before its first such line.
+        keywords.add("population")
     sizes = [len(line.numbers) + 1 for line in vector.expected]
     mismatch = None
     with port.started(command, vector.request(), timeout) as process:

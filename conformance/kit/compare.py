@@ -11,6 +11,7 @@ from kit.vector_format import Vector
 # These lines hold counts, positions or verdicts, to which no tolerance applies.
 WHOLE_NUMBERS = {"counts", "evaluations", "keep", "n_c", "parents", "pass", "pool", "stop"}
 _BUILT = ("3.2.2 step 5 / 2.1 step 1", "3.2.4")  # the steps whose points come from the population
+_SORTED_LAST = ("iterate", "restart")  # the ops that sort only after their evaluations
 _LAST_DIGITS = (
     "only the last digits differ, so print 17 of them, read each number as the nearest double,"
     " turn off fused multiply-add and check the order of operations, or give a --tolerance"
@@ -129,7 +130,8 @@ def _vertex_hint(vector: Vector, index: int, is_slight: bool) -> list[str]:
     # Libraries keep ties among a few items, so only a long simplex is suspected of more.
     follows_a_sort = vector.op == "batched" or line.step.endswith(("2.1 step 2", "2.1 step 5"))
     could_show = is_slight or line.keyword == "points" or (follows_a_sort and n + 1 > 16)
-    if not (could_show and _may_have_tied(vector, index)):
+    is_unsorted = line.keyword == "eval" and (vector.op in _SORTED_LAST or line.step == "4.1.1")
+    if is_unsorted or not (could_show and _may_have_tied(vector, index)):
         return []
     return [
         "hint: if vertices had equal values, the order of ties can cause this; every sort must be"

@@ -4,7 +4,7 @@ An end that the range leaves out is stood in for by a number very near it, and a
 limit reaches 2^32. ends.txt has a wrong variant for each. The rules in tight.py hold here too.
 
 Two ends are defaults, and so can change no run: mu 2 and duplicate_parents 0. They are spelt out.
-The greatest mu is in sizes.py.
+The greatest mu and population_size are in sizes.py.
 """
 
 import itertools
@@ -15,7 +15,7 @@ from typing import Any
 from kit import recording
 from kit.lines import spell
 from kit.vector_format import Vector
-from maintain.materials import Start, above, below, few_values, tape, uneven
+from maintain.materials import Start, above, below, tape, uneven
 from reference import FUNCTIONS
 
 _TINY, _HUGE, _MANY = 1e-300, 1e30, 2**32
@@ -27,7 +27,8 @@ def _about(parameter: str, value: float, effect: str) -> str:
 
 # ---- The GA: one run for the op `scga`, and the same for `batched` ----
 
-_SHORT = {"local_iterations": 1, "max_generations": 2, "max_iterations": 1}
+_SHORT = {"local_iterations": 1, "max_generations": 1, "max_iterations": 1}
+_TWICE = {"max_generations": 2}
 _NARROW = [(0, 1e-30), (-3.1, 4.7)]
 # The parameter, its end and value, what that does, and what else the request sets.
 _RUNS: list[tuple[str, str, float, str, dict[str, Any]]] = [
@@ -41,8 +42,8 @@ _RUNS: list[tuple[str, str, float, str, dict[str, Any]]] = [
     ("eta_max", "high", 2, "the last slot has no width", {}),
     ("p_c", "low", 0, "nothing mates, but the generations are still counted", {}),
     ("p_c", "high", 1, "every entry passes, but still takes its draw", {}),
-    ("p_m", "low", 0, "no child mutates, but each still takes its draw", {}),
-    ("p_m", "high", 1, "every child mutates, but still takes its draw", {}),
+    ("p_m", "low", 0, "no child mutates, but each still takes its draw", _TWICE),
+    ("p_m", "high", 1, "every child mutates, but still takes its draw", _TWICE),
     ("duplicate_parents", "low", 0, "repeats are dropped, as when it is left out", {}),
     ("duplicate_parents", "high", 1, "repeats mate", {}),
     ("local_iterations", "low", 0, "each simplex is still sorted", {}),
@@ -61,9 +62,8 @@ _RUNS: list[tuple[str, str, float, str, dict[str, Any]]] = [
     ("max_iterations", "low", 1, "the final stage makes one iteration", {}),
 ]
 # Seed 0 serves the rest. With these, a run catches its variants, and rounding decides no step.
-_SEEDS = {"edge-low": 2, "eta-max-low": 2, "eta-max-high": 16, "p-c-low": 4, "p-c-high": 5}
-_SEEDS.update({"p-m-low": 19, "p-m-high": 3, "local-iterations-low": 7})
-_SEEDS.update({"max-generations-high": 174, "final-edge-high": 2})
+_SEEDS = {"eta-max-high": 27, "p-c-low": 1, "p-m-low": 52, "p-m-high": 1}
+_SEEDS.update({"local-iterations-low": 3, "max-generations-high": 174})
 
 
 def _runs(op: str) -> Iterator[Vector]:
@@ -94,14 +94,6 @@ def _starts() -> Iterator[Start]:
         )
 
 
-_THOUSAND: dict[str, Any] = {
-    "mu": 1001,
-    "population_size": 1000,
-    "edge": 0.5,
-    "local_iterations": 0,
-}
-_THOUSAND.update(max_generations=0, max_iterations=1)
-_MOST = _about("population_size", 1000, "all but one of the knots are kept")
 _PAST_THE_DEFAULT = _about("max_iterations", _MANY + 1, "the search goes on past 2500n iterations")
 
 
@@ -138,13 +130,8 @@ def vectors() -> Iterator[Vector]:
     yield from (start.taped() for start in _starts())
 
     halves = itertools.repeat(0.5)
-    func = tape(few_values(1001, 0), [4] * 1000, [-math.inf])
-    yield recording.run(
-        "population-size-high", _MOST, "scga", func, [(0, 1002)], halves, **_THOUSAND
-    )
-
     about = _about("local_iterations", _MANY, "they go on until -inf ends the run")
-    func = tape([0, 1, 2, 3], [9, 2] * 12, [-math.inf])
+    func = tape([0, 1, 0, 3], [9, 0] * 20, [-math.inf])
     name = "local-iterations-high"
     yield recording.run(name, about, "scga", func, [(0, 3)], halves, local_iterations=_MANY)
 
@@ -158,7 +145,6 @@ def batched_vectors() -> Iterator[Vector]:
 
     yield from _runs("batched")
     yield from (start.batched() for start in _starts())
-    yield run("population-size-high", _MOST, "terraces", [(-3.1, 4.7)], **_THOUSAND)
 
     # With so little expansion, a small simplex takes thousands of steps to walk down the slope.
     slow: dict[str, Any] = {"chi": 1.0001, "edge": 1e-4, "final_edge": 1, "max_generations": 0}

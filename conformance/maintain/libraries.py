@@ -46,6 +46,14 @@ def long_mean(add: Add, points: list[list[float]], past: int = 32) -> list[float
     return [long_sum(add, list(column), past) / len(points) for column in zip(*points)]
 
 
+def long_mean_without(points: list[list[float]], k: int) -> list[float]:
+    """The mean of all but point k: past 32 of them, by taking that off the sum of all."""
+    n = len(points) - 1
+    if n <= 32:
+        return long_mean(in_order, points[:k] + points[k + 1 :])
+    return [(in_order(list(column)) - column[k]) / n for column in zip(*points)]
+
+
 def long_length(add: Add, x: list[float]) -> float:
     return math.sqrt(long_sum(add, [c * c for c in x]))
 

@@ -63,7 +63,6 @@ class Start(NamedTuple):
 
     def batched(self) -> Vector:
         name = f"batched-{self.name}"
+        about = f"{self.about}. The sum in sphere must be in order, too"
         settings = {**self.settings, "max_generations": 0, "max_iterations": 1}
-        return recording.run(
-            name, self.about, "batched", sphere, self.region, self.draws, **settings
-        )
+        return recording.run(name, about, "batched", sphere, self.region, self.draws, **settings)

@@ -10,6 +10,7 @@ sums and searches are only shown to reach their last item. And the ops `initial`
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -66,7 +67,7 @@ def _iterations(n: int = 35) -> Iterator[Vector]:
     ):
         about = f"the centroid of {n} vertices: {_IN_ORDER}. Then the sort after {move}: {_STABLE}"
         vector = _step(
-            name, about, "iterate", n=n, points=_sparse(n + 1, n, seed), f=f, values=values
+            name, about, "iterate", n=n, points=_sparse(n + 1, n, seed + 15), f=f, values=values
         )
         yield decided_by(f"2.1 {step}", vector)
 
@@ -86,7 +87,9 @@ def _kelley(n: int = 35) -> Iterator[Vector]:
     inputs = {"f": [0] * n + [45], "new": 0, "alpha": 1, "g": [0.125] * (n - 1) + [1]}
     yield _step("decrease", about, "decrease", n=n, **inputs)
 
-    about = f"sigma- is the last of {n} distances: {_IN_ORDER}. Each g_i has its own sign. Then"
+    about = (
+        f"the least |x_1 - x_j| is the last of {n}: {_IN_ORDER}. Each g_i has its own sign. Then"
+    )
     about += f" the sort: {_STABLE}"
     inputs = {"points": [origin, *([2 * c for c in x] for x in steps[:-1]), _swamped(n)]}
     inputs.update(f=range(1, n + 2), g=[c - 1.5 for c in few_values(n, 2)], values=_tied(n, 3))
@@ -113,14 +116,25 @@ def _local_searches(n: int = 33) -> Iterator[Vector]:
 
     # |g| is about sqrt(n - 1), so the worst value must fall by 0.019 times sigma+.
     start = [*corner(n)[:-1], [0] * (n - 1) + [64]]
-    about = f"sigma+ is the last of {n} distances, and makes alpha so large that the test fails"
-    yield run("alpha", about, "kelley", start, [0], [1] * n, [0.5], _tied(n, 6))
+    about = f"the greatest |x_1 - x_j| is the last of {n}, and its alpha fails the test"
+    yield run("alpha", about, "kelley", start, [0], [1] * n, [0.5], [2, -math.inf])
+
+
+def _kelley_moves(n: int = 33) -> Vector:
+    """Each move passes Kelley's test by far, but for a tie."""
+    about = f"n = {n}: a restart, by the signs of a g that has followed one move."
+    about += f" Then each move within Kelley's loop: {_STABLE}"
+    outside, reflect, expand, inside, tie = [5, 3.5], [2], [-1, -2], [9, 2], [9, 4]
+    to_the_restart = [0.875, *_tied(n - 1, 1), 6, *outside, *tie, *_tied(n - 1, 2), 6]
+    moves = [*outside, *reflect, *inside, 9, 9, *_tied(n, 3), *expand, *reflect]
+    func = tape(to_the_restart, moves)
+    return recording.run("large-kelley", about, "kelley", func, corner(n), max_iterations=8)
 
 
 def _variation() -> Iterator[Vector]:
     n = 35
     about = f"the mean of {n} vertices in a mutation: {_IN_ORDER}. k is {n - 1}"
-    yield _step("mutate", about, "mutate", n=n, points=_sparse(n + 1, n, 5), draws=[0.96, 0.37])
+    yield _step("mutate", about, "mutate", n=n, points=_sparse(n + 1, n, 0), draws=[0.96, 0.37])
 
     n = 33
     parents = [corner(n), [_swamped(n), *corner(n)[1:]]]
@@ -164,6 +178,7 @@ def _group(n: int = 16) -> Iterator[Vector]:
     n_c = n + 1
     points = _sparse(n_c * (n + 1), n, 8, every=n - 1)
     points[-(n + 1)][1], points[-2 * (n + 1)][1] = 2, -2
+    points[0][2], points[n + 1][2] = 1.875, -1.875  # Each of the first two is the other's farthest.
     about = f"the mean of {n_c} parents: {_IN_ORDER}. d lies between the last two"
     draws = [*[0.5] * (n - 1), 0.75, 0.5] * n_c
     yield _step("group", about, "crossover", n=n, points=points, draws=draws)
@@ -191,7 +206,7 @@ def _slot_ends(size: int) -> list[float]:
     return list(itertools.accumulate(scga._ranking(run, size)))
 
 
-def _positions(size: int = 1000) -> Iterator[Vector]:
+def _positions(size: int = 600) -> Iterator[Vector]:
     ends = [0, *_slot_ends(size)]
     pool = [int(size * u) for u in _digits(size - 1, 0, 6)] + [size - 1]
     draws = [round((ends[j] + ends[j + 1]) / 2, 4) for j in pool]
@@ -206,6 +221,9 @@ def _positions(size: int = 1000) -> Iterator[Vector]:
     yield _step("survive", about, "survive", n=2, size=size, f=f)
     about = "the last 50 of 520 go, in generation 75000: neither count fits in a small integer"
     yield _step("reduce", about, "reduce", n=50, size=520, generation=75000)
+    about = "the loop goes on after generation 75000, of 2^32: neither fits in a small integer"
+    inputs = {"n": 1, "max_generations": 2**32, "f": [0, 1], "generation": 75000}
+    yield _step("generations", about, "terminate", **inputs)
 
 
 _WHEEL = (
@@ -216,14 +234,14 @@ _WHEEL = (
 
 def _close_spins(size: int) -> list[float]:
     """A generation's draws for n = 1, in which only those spins mate, with no mutation."""
-    spins = [u for end in _slot_ends(size)[257:-1:5] for u in (below(end), end)]
+    spins = [u for end in _slot_ends(size)[257:-1:3] for u in (below(end), end)]
     others = size - len(spins)
     draws = spins + [0] * others + [0] * len(spins) + [0.9] * others
     return draws + [0, 0, 0.3, 0, 0.7, 0.5, 0.5] * (len(spins) // 2)
 
 
 def _population() -> Iterator[Vector]:
-    size = 300
+    size = 280
     inputs: dict[str, Any] = {
         "n": 1,
         "duplicate_parents": 1,
@@ -231,21 +249,20 @@ def _population() -> Iterator[Vector]:
         "generation": 1,
     }
     inputs["points"] = [(float(f"{j}e-12"), 0) for j in range(size)]
-    inputs.update(f=[0, 1] * size, draws=_close_spins(size), values=[2] * 36)
+    inputs.update(f=[0, 1] * size, draws=_close_spins(size), values=[2] * 32)
     yield _step("wheel", _WHEEL, "generation", **inputs)
 
     # The last knot ties with the best. The last child is as good, and no other is.
-    size = 260
-    about = f"{size} knots, chromosomes, parents and children. In each sort, {_STABLE}."
-    about += f" And {_BYTE}"
-    func = tape(
-        few_values(size - 1, 15), [0], [5] * size, _tied(2 * size - 1, 16), [0], [1, 9, 9, 1]
-    )
-    settings: dict[str, Any] = {"mu": size, "edge": 0.5, "duplicate_parents": 1}
-    settings.update(local_iterations=0, max_generations=1, max_iterations=1)
-    draws = [0.5] * size + _digits(size - 1, 9, 3) + [0.999] + [0] * size
-    draws += [0, 0, 0.5, 0, 0, 0.5, 0.5] * (size // 2)  # for each pair: n_c, each r, no mutants
-    yield recording.run("large-population", about, "scga", func, [(0, size + 1)], draws, **settings)
+    mu, size, born = 1030, 1000, 260
+    about = f"population_size {size}, the most allowed, from {mu} knots, and {born} children."
+    about += f" In each sort, {_STABLE}. And {_BYTE}"
+    func = tape(few_values(mu - 1, 15), [0], [5] * size, _tied(2 * born - 1, 16), [0, 1, 9, 9, 1])
+    settings: dict[str, Any] = {"mu": mu, "population_size": size, "duplicate_parents": 1}
+    settings.update(edge=1, local_iterations=0, max_generations=1, max_iterations=1)
+    draws = [0.5] * mu + _digits(born, 9) + [0] * (size - born)  # the knots, and the spins
+    draws += [0] * born + [0.9] * (size - born)  # against p_c
+    draws += [0, 0, 0.5, 0, 0, 0.5, 0.5] * (born // 2)  # for each pair: n_c, each r, no mutants
+    yield recording.run("large-population", about, "scga", func, [(0, mu + 1)], draws, **settings)
 
 
 # ---- §4.1.1 for n > 10 ----
@@ -280,6 +297,7 @@ def vectors() -> Iterator[Vector]:
     for part in (_iterations, _kelley, _variation, _group, _positions, _local_searches):
         yield from part()
     yield from (start.taped() for start in _starts())
+    yield _kelley_moves()
     yield _whole_run()
     yield from _population()
 
@@ -311,19 +329,25 @@ def _batched_vertices(n: int = 33) -> Iterator[Vector]:
     draws = recording.draws_from(2, digits=2)
     yield _batched("final", about, "terraces", uneven(n), draws, **settings)
 
+    about = f"n = {n}: g follows many moves of the final stage, and steers its restarts"
+    settings = {"population_size": 2, "max_generations": 0, "max_iterations": 600}
+    draws = recording.draws_from(4, digits=2)
+    yield _batched("kelley", about, "rosenbrock", uneven(n), draws, **settings)
+
 
 def _batched_group(n: int = 33) -> Vector:
     size = n + 3
     about = f"a group of {n + 1}. In their mean, {_IN_ORDER}."
     about += " d takes in every pair, and any child can mutate"
-    first = _digits(size * (n + 2), 103) + [0.99]  # the points, the spins, the parents, and n_c
+    first = _digits(size * (n + 2), 175) + [0.99]  # the points, the spins, the parents, and n_c
     settings = {"population_size": size, "duplicate_parents": 1, "p_c": 0.999, "p_m": 0.5}
-    draws = recording.draws_from(3, first, digits=2)
-    return _batched("group", about, "sphere", uneven(n), draws, **settings, local_iterations=1)
+    settings.update(h=0.1, local_iterations=1)  # No point is refused, so n_c gets its draw.
+    draws = recording.draws_from(75, first, digits=2)
+    return _batched("group", about, "sphere", uneven(n), draws, **settings)
 
 
 def _batched_population() -> Iterator[Vector]:
-    size = 300
+    size = 280
     settings = {"mu": size, "duplicate_parents": 1, "local_iterations": 0, "epsilon": 1e-30}
     draws: Any = [0.5] * size + _close_spins(size)
     yield _batched("wheel", _WHEEL, "sphere", [(1e-9, 1.1e-9)], draws, **settings)
@@ -335,6 +359,14 @@ def _batched_population() -> Iterator[Vector]:
     draws = recording.draws_from(2, [0.5] * size + _digits(size, 0, 3) + [0] * size, digits=1)
     settings = {"mu": size, "p_c": 0.1, "local_iterations": 0, "max_generations": 3}
     yield _batched("population", about, "terraces", [(-13.1, 14.7)], draws, **settings)
+
+    mu, size, born = 1030, 1000, 40
+    about = f"population_size {size}, the most allowed, from {mu} knots. With its {born} children"
+    about += " that is over 1024"
+    first = [0] * mu + _digits(born, 1) + [0] * size + [0.9] * (size - born)
+    settings = {"mu": mu, "population_size": size, "duplicate_parents": 1, "local_iterations": 0}
+    draws = recording.draws_from(1, first, digits=2)
+    yield _batched("most", about, "terraces", [(-3.1, 4.7)], draws, **settings)
 
 
 def batched_vectors() -> Iterator[Vector]:

@@ -74,7 +74,9 @@ def hints(mismatch):
 
 
 def test_an_unstable_sort_after_a_step_is_told_of_ties(tmp_path, capsys):
-    assert check.main(["--op", "iterate", *wrong_port(tmp_path, UNSTABLE_AFTER_A_STEP)]) == 1
+    assert (
+        check.main(["--vector", "large-reflect", *wrong_port(tmp_path, UNSTABLE_AFTER_A_STEP)]) == 1
+    )
     assert "hint: if vertices had equal values, the order of ties" in capsys.readouterr().out
 
 
@@ -100,6 +102,13 @@ def test_last_digits_are_put_down_to_ties_only_where_values_tied():
     assert "only the last digits" in tied and "order of ties" in tied
     distinct = report(LANES, range(21))
     assert "only the last digits" in distinct and "order of ties" not in distinct
+    assert "order of ties" not in hints(faults.first_mismatch(LANES, [NAMED["large-reflect"]]))
+
+
+def test_a_population_that_is_not_due_is_no_unknown_keyword(tmp_path, capsys):
+    source = faults.UTMOST_FAULTS["local_iterations in a byte"].source()
+    assert check.main(["--vector", "local-iterations-high", *wrong_port(tmp_path, source)]) == 1
+    assert "went on to 'population' where 'eval' is due" in capsys.readouterr().out
 
 
 # ---- What the vectors reach ----
@@ -116,11 +125,27 @@ def changed_by(vector, name):
 def test_each_end_is_set_in_a_run_that_it_changes(name):
     for end in ("low", "high"):
         label = f"{name.replace('_', '-')}-{end}"
-        vectors = [vector for vector in UTMOST if vector.name in (label, f"batched-{label}")]
+        labels = (label, f"batched-{label}")
+        if label == "population-size-high":
+            labels = ("large-population", "batched-large-most")
+        vectors = [vector for vector in UTMOST if vector.name in labels]
         assert any(v in PLAIN for v in vectors) and any(v in UNORDERED for v in vectors)
         for vector in vectors:
             is_default = vector.given()[name] == [getattr(Parameters, name)]
             assert changed_by(vector, name) != is_default, vector.name
+
+
+# Only --batched has room for so large a group. The plain check stops at 17 parents.
+PAST_32_PARENTS = [
+    ("if run.draw() < run.p.p_m", "if run.draw() < run.p.p_m and i < 32"),
+    ("enumerate(group)", "enumerate(group[:32])"),
+    ("_mean([parent[k].x for", "(lambda xs: long_mean(in_lanes, xs))([parent[k].x for"),
+]
+
+
+@cases("right, wrong", PAST_32_PARENTS)
+def test_a_batched_group_has_over_32_parents(right, wrong):
+    assert faults.first_mismatch(swapped(right, wrong), [NAMED["batched-large-group"]])
 
 
 def test_the_batched_vectors_keep_to_the_limits_of_the_protocol():
