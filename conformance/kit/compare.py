@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import zip_longest
 from typing import NamedTuple, Optional
 
+from kit import shapes
 from kit.lines import Line, spell
 from kit.vector_format import Vector
 
@@ -126,6 +127,8 @@ def _may_have_tied(vector: Vector, index: int) -> bool:
 
 def _vertex_hint(vector: Vector, index: int, is_slight: bool) -> list[str]:
     """Tied vertices in another order round the next centroid another way, or change the worst."""
+    if vector.op not in shapes.OPS:  # A user's own op can have any request.
+        return []
     line, (n,) = vector.expected[index], vector.given().get("n", [0])
     # Libraries keep ties among a few items, so only a long simplex is suspected of more.
     follows_a_sort = vector.op == "batched" or line.step.endswith(("2.1 step 2", "2.1 step 5"))

@@ -23,6 +23,7 @@ from reference import FUNCTIONS
 _IN_ORDER = "add in order, not in lanes, pairwise or compensated"
 _STABLE = "the order of ties must stand, and std::sort upsets it"
 _BYTE = "a position needs more than a byte, and a set of them more than one word"
+_GENERATION: dict[str, Any] = {"duplicate_parents": 1, "local_iterations": 0, "generation": 1}
 
 
 def _step(name: str, about: str, op: str, **inputs: Any) -> Vector:
@@ -56,19 +57,17 @@ def _tied(count: int, seed: int) -> list[int]:
 
 def _iterations(n: int = 35) -> Iterator[Vector]:
     f = [*sorted(_tied(n, 0)), 6]
-    for seed, (name, move, step, values) in enumerate(
-        (
-            ("reflect", "a reflection", "step 2", [2]),
-            ("expand", "an expansion", "step 3", [0, -1]),
-            ("outside", "an outside contraction", "step 4.1", [5, 2]),
-            ("inside", "an inside contraction", "step 4.2", [7, 2]),
-            ("shrink", "a shrink", "step 5", [7, 7, *_tied(n, 1)]),
-        )
-    ):
+    moves = (
+        ("reflect", "a reflection", "step 2", [2]),
+        ("expand", "an expansion", "step 3", [0, -1]),
+        ("outside", "an outside contraction", "step 4.1", [5, 2]),
+        ("inside", "an inside contraction", "step 4.2", [7, 2]),
+        ("shrink", "a shrink", "step 5", [7, 7, *_tied(n, 1)]),
+    )
+    for seed, (name, move, step, values) in enumerate(moves, 15):
         about = f"the centroid of {n} vertices: {_IN_ORDER}. Then the sort after {move}: {_STABLE}"
-        vector = _step(
-            name, about, "iterate", n=n, points=_sparse(n + 1, n, seed + 15), f=f, values=values
-        )
+        points = _sparse(n + 1, n, seed)
+        vector = _step(name, about, "iterate", n=n, points=points, f=f, values=values)
         yield decided_by(f"2.1 {step}", vector)
 
     for op, more in (("converged", {}), ("terminate", {"generation": 0})):
@@ -77,7 +76,7 @@ def _iterations(n: int = 35) -> Iterator[Vector]:
 
 
 def _kelley(n: int = 35) -> Iterator[Vector]:
-    # Vertex j steps along axis j - 1, round the end, so the first pivot is in the last row.
+    # The first edge lies along the last axis, so the first pivot is in the last row.
     origin, *steps = corner(n)
     about = f"the search for a pivot reaches row {n}. The arithmetic is exact for any solver"
     inputs: dict[str, Any] = {"points": [origin, steps[-1], *steps[:-1]], "f": range(n + 1)}
@@ -87,10 +86,8 @@ def _kelley(n: int = 35) -> Iterator[Vector]:
     inputs = {"f": [0] * n + [45], "new": 0, "alpha": 1, "g": [0.125] * (n - 1) + [1]}
     yield _step("decrease", about, "decrease", n=n, **inputs)
 
-    about = (
-        f"the least |x_1 - x_j| is the last of {n}: {_IN_ORDER}. Each g_i has its own sign. Then"
-    )
-    about += f" the sort: {_STABLE}"
+    about = f"the least |x_1 - x_j| is the last of {n}: {_IN_ORDER}."
+    about += f" Each g_i has its own sign. Then the sort: {_STABLE}"
     inputs = {"points": [origin, *([2 * c for c in x] for x in steps[:-1]), _swamped(n)]}
     inputs.update(f=range(1, n + 2), g=[c - 1.5 for c in few_values(n, 2)], values=_tied(n, 3))
     yield _step("restart", about, "restart", n=n, **inputs)
@@ -184,12 +181,7 @@ def _group(n: int = 16) -> Iterator[Vector]:
     yield _step("group", about, "crossover", n=n, points=points, draws=draws)
 
     # The parents are all alike, so only a mutation moves a child.
-    inputs: dict[str, Any] = {
-        "n": n,
-        "duplicate_parents": 1,
-        "local_iterations": 0,
-        "generation": 1,
-    }
+    inputs = {"n": n, **_GENERATION}
     inputs.update(points=[corner(n)] * n_c, f=[range(n + 1)] * n_c)
     draws = [0] * (2 * n_c) + [0.99] + [0] * (n_c * (n + 1)) + [0.5] * (n_c - 1) + [0, 0.5, 0.5]
     about = f"of {n_c} children in one group, only the last is mutated"
@@ -242,12 +234,7 @@ def _close_spins(size: int) -> list[float]:
 
 def _population() -> Iterator[Vector]:
     size = 280
-    inputs: dict[str, Any] = {
-        "n": 1,
-        "duplicate_parents": 1,
-        "local_iterations": 0,
-        "generation": 1,
-    }
+    inputs = {"n": 1, **_GENERATION}
     inputs["points"] = [(float(f"{j}e-12"), 0) for j in range(size)]
     inputs.update(f=[0, 1] * size, draws=_close_spins(size), values=[2] * 32)
     yield _step("wheel", _WHEEL, "generation", **inputs)

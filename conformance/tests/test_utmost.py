@@ -4,6 +4,8 @@ import dataclasses
 
 import check
 from kit import compare, recording, shapes
+from kit.lines import Line
+from kit.vector_format import Vector
 from maintain import faults, right_ports
 from scga import Parameters
 from support import EXACT, NAMED, UTMOST, changed, first_failed, wrong_port
@@ -103,6 +105,11 @@ def test_last_digits_are_put_down_to_ties_only_where_values_tied():
     distinct = report(LANES, range(21))
     assert "only the last digits" in distinct and "order of ties" not in distinct
     assert "order of ties" not in hints(faults.first_mismatch(LANES, [NAMED["large-reflect"]]))
+
+
+def test_an_op_of_the_users_own_gets_its_report_whatever_its_request_holds():
+    vector = Vector("mine", op="mine", inputs=["mode fast"], expected=[Line("points", [1.0])])
+    assert "points is 2, not 1" in compare.first_mismatch(vector, [Line("points", [2.0])]).report[0]
 
 
 def test_a_population_that_is_not_due_is_no_unknown_keyword(tmp_path, capsys):
