@@ -44,6 +44,12 @@ def test_the_page_says_how_many_wrong_variants_are_caught(test):
     ]
 
 
+def test_an_alpha_left_over_from_an_earlier_run_is_caught():
+    right = "gradient, alpha = _SimplexGradient(simplex), 0.0"
+    source = faults.SOURCE.replace(right, "global alpha; gradient = _SimplexGradient(simplex)")
+    assert any(failures(source + "alpha = 0.0\n", "test_within_rounding"))
+
+
 @cases("port", ["AFRESH", "BY_ELIMINATION", "BATCHING", "LAST_CHILD_FIRST"])
 def test_an_exact_port_passes_to_the_bit(port):
     assert not list(failures(getattr(right_ports, port), "test_to_the_bit"))
