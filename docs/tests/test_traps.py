@@ -1,5 +1,6 @@
 """Traps that docs/api.md names: each one bites, and its way round works."""
 
+import io
 import math
 import random
 from statistics import fmean
@@ -40,6 +41,19 @@ def test_a_stiff_squared_penalty_stalls_where_a_mild_one_does_not():
         r, h = result.x
         assert is_plain_success(result) and result.fun == approx(264.3568, abs=1e-4)
         assert math.pi * r * r * h == approx(330, rel=1e-6)
+
+
+def test_a_callback_that_writes_stops_the_search_unless_it_returns_nothing():
+    log = io.StringIO()
+
+    def note(best):
+        log.write(f"{best.fun}")
+
+    def search(callback):
+        return minimize(max, [(0, 1)], seed=0, max_evals=50, callback=callback)
+
+    stopped = search(lambda best: log.write(f"{best.fun}"))
+    assert stopped.nfev == 1 and "callback" in stopped.message and search(note).nfev == 50
 
 
 def test_a_tiny_rate_is_found_by_its_logarithm():
