@@ -166,11 +166,16 @@ def test_the_batched_vectors_keep_to_the_limits_of_the_protocol():
 
 # Each g_i is off by far more than any solver would make it, in the given direction.
 NOISY = """
-    def noisy(self, simplex, *_, solve=_SimplexGradient.solve):
-        solve(self, simplex)
-        self.g = [c + {} * max(map(abs, self.g)) for c in self.g]
+    def noisy(method):
+        def with_error(self, *arguments):
+            method(self, *arguments)
+            error = {} * max(map(abs, self.g))
+            self.g = [c + error for c in self.g]
 
-    _SimplexGradient.solve = _SimplexGradient.update = noisy
+        return with_error
+
+    _SimplexGradient.solve = noisy(_SimplexGradient.solve)
+    _SimplexGradient.update = noisy(_SimplexGradient.update)
 """
 
 
