@@ -52,10 +52,8 @@ def _is_rounded(expected: float, actual: float) -> bool:
     )
 
 
-def _is_slight(expected: Line, actual: Optional[Line], place: int) -> bool:
-    """Do two lines of the same shape part at this place only in a number's last digits?"""
-    if not actual or actual.keyword != expected.keyword:
-        return False
+def _is_slight(expected: Line, actual: Line, place: int) -> bool:
+    """Do two lines with the same keyword part at this place only in a number's last digits?"""
     if not place < len(expected.numbers) == len(actual.numbers):
         return False
     e, a = expected.numbers[place], actual.numbers[place]
@@ -116,11 +114,11 @@ def _tie_hint(vector: Vector, index: int) -> list[str]:
     ]
 
 
-def _may_have_tied(vector: Vector, index: int) -> bool:
+def _may_have_tied(vector: Vector, given: dict[str, list[float]], index: int) -> bool:
     """Were any two values equal, before the expected line with this index?"""
     if vector.op == "batched":  # It shows too few of its values to tell.
         return True
-    given, used = vector.given(), sum(e.keyword == "eval" for e in vector.expected[:index])
+    used = sum(e.keyword == "eval" for e in vector.expected[:index])
     values = given.get("f", []) + given.get("values", [])[:used]
     return len({math.inf if math.isnan(f) else f for f in values}) < len(values)
 
@@ -129,12 +127,13 @@ def _vertex_hint(vector: Vector, index: int, is_slight: bool) -> list[str]:
     """Tied vertices in another order round the next centroid another way, or change the worst."""
     if vector.op not in shapes.OPS:  # A user's own op can have any request.
         return []
-    line, (n,) = vector.expected[index], vector.given().get("n", [0])
+    line, given = vector.expected[index], vector.given()
+    (n,) = given.get("n", [0])
     # Libraries keep ties among a few items, so only a long simplex is suspected of more.
     follows_a_sort = vector.op == "batched" or line.step.endswith(("2.1 step 2", "2.1 step 5"))
     could_show = is_slight or line.keyword == "points" or (follows_a_sort and n + 1 > 16)
     is_unsorted = line.keyword == "eval" and (vector.op in _SORTED_LAST or line.step == "4.1.1")
-    if is_unsorted or not (could_show and _may_have_tied(vector, index)):
+    if is_unsorted or not (could_show and _may_have_tied(vector, given, index)):
         return []
     return [
         "hint: if vertices had equal values, the order of ties can cause this; every sort must be"

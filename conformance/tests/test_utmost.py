@@ -19,9 +19,8 @@ def with_libraries(code):
     return changed(code) + "\n" + faults.LIBRARIES
 
 
-def swapped(right, wrong):
-    assert faults.SOURCE.count(right) == 1
-    return faults.SOURCE.replace(right, wrong) + faults.LIBRARIES
+def swapped(where, right, wrong):
+    return faults.Fault(__file__, where, "", right, wrong, faults.LIBRARIES).source()
 
 
 # ---- Wrong ports ----
@@ -40,25 +39,27 @@ PORTS = {
     "four lanes": (LANES, "not in lanes"),
     "std::sort after a step": (UNSTABLE_AFTER_A_STEP, "order of ties"),
     "pairwise in a mutation": (
-        swapped("_mean(child[:k] +", "(lambda xs: long_mean(pairwise, xs, 7))(child[:k] +"),
+        swapped("_mutate", "_mean", "lambda points: long_mean(pairwise, points, 7)"),
         "in a mutation",
     ),
     "a mask of parents": (
-        swapped("j not in parents", "j % 64 not in [i % 64 for i in parents]"),
+        swapped("_choose_parents", "j not in parents", "j % 64 not in [i % 64 for i in parents]"),
         "more than one word",
     ),
     "mu^n in 32 bits": (
         swapped(
-            "M = p.population_size or 6", "M = min(p.population_size or 6, p.mu**n % 2**32 or 1)"
+            "_starting_points",
+            "p.population_size or 6",
+            "min(p.population_size or 6, p.mu**n % 2**32 or 1)",
         ),
         "mu^n would reach 2^32",
     ),
     "no draw for p_m 0": (
-        swapped("if run.draw() < run.p.p_m", "if run.p.p_m and run.draw() < run.p.p_m"),
+        faults.UTMOST_FAULTS["no draw when p_m is 0"].source(),
         "p_m 0: no child mutates, but each still takes its draw",
     ),
     "neighbourhood 0 not set": (
-        swapped("p.neighbourhood * s", "(p.neighbourhood or 0.002) * s"),
+        faults.UTMOST_FAULTS["neighbourhood 0 means the default"].source(),
         "neighbourhood 0:",
     ),
 }
@@ -144,15 +145,15 @@ def test_each_end_is_set_in_a_run_that_it_changes(name):
 
 # Only --batched has room for so large a group. The plain check stops at 17 parents.
 PAST_32_PARENTS = [
-    ("if run.draw() < run.p.p_m", "if run.draw() < run.p.p_m and i < 32"),
-    ("enumerate(group)", "enumerate(group[:32])"),
-    ("_mean([parent[k].x for", "(lambda xs: long_mean(in_lanes, xs))([parent[k].x for"),
+    ("_choose_mutants", "run.draw() < run.p.p_m", "run.draw() < run.p.p_m and i < 32"),
+    ("_crossover", "enumerate(group)", "enumerate(group[:32])"),
+    ("_crossover", "_mean", "lambda points: long_mean(in_lanes, points)"),
 ]
 
 
-@cases("right, wrong", PAST_32_PARENTS)
-def test_a_batched_group_has_over_32_parents(right, wrong):
-    assert faults.first_mismatch(swapped(right, wrong), [NAMED["batched-large-group"]])
+@cases("where, right, wrong", PAST_32_PARENTS)
+def test_a_batched_group_has_over_32_parents(where, right, wrong):
+    assert faults.first_mismatch(swapped(where, right, wrong), [NAMED["batched-large-group"]])
 
 
 def test_the_batched_vectors_keep_to_the_limits_of_the_protocol():
