@@ -11,7 +11,7 @@ from typing import Any
 
 from kit import recording, vector_format
 from kit.vector_format import Vector
-from maintain import faults
+from maintain.ports import faults
 
 _Branch = tuple[int, int, str]  # line, column, outcome
 

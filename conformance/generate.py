@@ -7,18 +7,27 @@ import argparse
 import sys
 
 from kit import vector_format
-from maintain import batched, ends, operators, runs, samples, sizes, subtle, tight
+from maintain.recipes import (
+    batched_runs,
+    operators,
+    runs,
+    samples,
+    subtle,
+    tight,
+    utmost_ends,
+    utmost_sizes,
+)
 
 FILES = {
     "operators.txt": operators.vectors,
     "runs.txt": runs.vectors,
     "subtle.txt": subtle.vectors,
     "tight.txt": tight.vectors,
-    "utmost-ends.txt": ends.vectors,
-    "utmost-sizes.txt": sizes.vectors,
-    "batched/runs.txt": batched.vectors,
-    "batched/utmost-ends.txt": ends.batched_vectors,
-    "batched/utmost-sizes.txt": sizes.batched_vectors,
+    "utmost-ends.txt": utmost_ends.vectors,
+    "utmost-sizes.txt": utmost_sizes.vectors,
+    "batched/runs.txt": batched_runs.vectors,
+    "batched/utmost-ends.txt": utmost_ends.batched_vectors,
+    "batched/utmost-sizes.txt": utmost_sizes.batched_vectors,
     "samples.txt": samples.vectors,
 }
 

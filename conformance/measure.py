@@ -8,7 +8,7 @@ from typing import Optional
 
 from kit import fresh, recording, significance, vector_format
 from kit.shapes import ORDERED, RUNS
-from maintain import faults
+from maintain.ports import faults
 
 _VARIANTS = {name: fault for kind in faults.KINDS for name, fault in kind.items()}
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import reference
 from kit import compare, recording, shapes
-from maintain import faults, libraries, right_ports
+from maintain.ports import faults, long_sums_and_sorts, right_ports
 from support import EXACT, NAMED, TIGHT, UTMOST
 from test_scga import cases
 
@@ -68,7 +68,10 @@ def test_each_of_those_variants_is_right_on_ordinary_runs(name):
     assert faults.first_mismatch(faults.UTMOST_FAULTS[name].source(), SMALL) is None
 
 
-@cases("add", [libraries.in_lanes, libraries.pairwise, libraries.compensated])
+@cases(
+    "add",
+    [long_sums_and_sorts.in_lanes, long_sums_and_sorts.pairwise, long_sums_and_sorts.compensated],
+)
 @cases("function", ["sphere", "rosenbrock", "ripple"])
 def test_the_order_of_a_long_sum_shows_in_each_function(function, add, monkeypatch):
     def terms(x):
@@ -82,7 +85,7 @@ def test_the_order_of_a_long_sum_shows_in_each_function(function, add, monkeypat
             monkeypatch.setitem(reference.FUNCTIONS, function, reference.sphere)
         return not faults.first_mismatch(faults.SOURCE, [NAMED[f"batched-large-{function}"]])
 
-    assert passes(libraries.in_order) and not passes(add)
+    assert passes(long_sums_and_sorts.in_order) and not passes(add)
 
 
 @cases("port", ["FUSED", "REVERSED"])

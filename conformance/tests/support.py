@@ -7,7 +7,7 @@ import textwrap
 from pathlib import Path
 
 from kit import compare, recording, vector_format
-from maintain import faults
+from maintain.ports import faults
 from scga import Parameters
 from test_scga import ROOT
 

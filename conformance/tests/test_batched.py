@@ -4,8 +4,8 @@ import re
 
 import check
 from kit import shapes
-from maintain import faults
-from maintain.right_ports import BATCHING
+from maintain.ports import faults
+from maintain.ports.right_ports import BATCHING
 from support import BATCHED, EXACT, NAMED, WRONG, wrong_port
 from test_scga import cases
 

@@ -8,7 +8,7 @@ from array import array
 import check
 from kit import compare, recording, shapes
 from kit.lines import Line
-from maintain import faults, right_ports
+from maintain.ports import faults, right_ports
 from support import BATCHED, EXACT, NAMED, TIGHT, changed, first_failed, wrong_port
 from test_scga import cases
 

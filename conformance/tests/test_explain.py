@@ -6,7 +6,7 @@ import re
 import check
 from kit import compare, explain, recording
 from kit.lines import Line
-from maintain import faults
+from maintain.ports import faults
 from support import NAMED, changed, wrong_port
 from test_scga import cases
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from maintain import faults
+from maintain.ports import faults
 from test_scga import cases
 
 FAULT = faults.Fault("slips.txt:7", "step", "", right="a * (b + 1)", wrong="a - b")

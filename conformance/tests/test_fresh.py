@@ -9,7 +9,7 @@ import pytest
 
 import check
 from kit import fresh, recording, shapes, vector_format
-from maintain.right_ports import AFRESH
+from maintain.ports.right_ports import AFRESH
 from support import REFERENCE, WRONG, asks_no_more_than_the_first_release, wrong_port
 from test_scga import ROOT
 

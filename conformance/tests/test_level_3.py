@@ -5,7 +5,7 @@ import math
 import check
 import paper_tables
 from kit import recording, significance
-from maintain import faults
+from maintain.ports import faults
 from support import NAMED, WRONG
 from test_scga import approx
 

@@ -1,6 +1,6 @@
 """A report names the order of ties where that may be at fault, and not where it cannot be."""
 
-from maintain import faults
+from maintain.ports import faults
 from support import BATCHED, NAMED, VECTORS
 from test_scga import cases
 

@@ -6,7 +6,7 @@ import check
 from kit import compare, recording, shapes
 from kit.lines import Line
 from kit.vector_format import Vector
-from maintain import faults, right_ports
+from maintain.ports import faults, right_ports
 from scga import Parameters
 from support import EXACT, NAMED, UTMOST, changed, first_failed, wrong_port
 from test_scga import cases

@@ -3,8 +3,9 @@
 import branches
 import generate
 from kit import compare, recording, vector_format
-from maintain import faults, samples
-from maintain.right_ports import AFRESH
+from maintain.ports import faults
+from maintain.ports.right_ports import AFRESH
+from maintain.recipes import samples
 from support import BATCHED, EXACT, NAMED, VECTORS, asks_no_more_than_the_first_release
 from test_scga import cases
 

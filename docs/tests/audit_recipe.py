@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from types import SimpleNamespace
 from unittest import mock
 
-from maintain import faults, right_ports
+from maintain.ports import faults, right_ports
 from test_recipe import PAGE, RECIPE, SOLVE
 from test_scga import cases
 

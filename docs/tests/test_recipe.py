@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 
-from maintain import faults
+from maintain.ports import faults
 from test_scga import ROOT, SOURCE, cases
 
 PAGE = (ROOT / "docs/oracle.md").read_text("utf-8")

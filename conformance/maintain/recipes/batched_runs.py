@@ -5,7 +5,7 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
-from maintain.materials import uneven
+from maintain.recipes.starts_and_tapes import uneven
 from reference import FUNCTIONS
 
 _ODD = {"neighbourhood": 0.3, "edge": 0.07, "eta_max": 1.8, "p_c": 0.9, "p_m": 0.5, "rho": 1.1}

@@ -24,7 +24,7 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
-from maintain.materials import above, below, corner, decided_by
+from maintain.recipes.starts_and_tapes import above, below, corner, decided_by
 
 _TINY = math.ldexp(1, -960)
 _SHORT = math.ldexp(1, -480)  # for a length or a slope, which is squared

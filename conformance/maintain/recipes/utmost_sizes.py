@@ -1,8 +1,8 @@
 """utmost-sizes.txt: each sum, sort, search and list of docs/protocol.md, at a large size.
 
 That is past where libraries change their method, or a small type runs out: over 32 coordinates
-and vertices, 16 parents in a group, and 256 chromosomes. sizes.txt has a wrong variant for each
-place. Most coordinates are 0, which keeps the files small. The others show the order of a sum.
+and vertices, 16 parents in a group, and 256 chromosomes. faults-sizes.txt has a wrong variant for
+each place. Most coordinates are 0, which keeps the files small. The others show the order of a sum.
 
 The rules in tight.py hold here too. So the last bits of g, |g| and alpha decide nothing: those
 sums and searches are only shown to reach their last item. And the ops `initial`, `generation` and
@@ -17,7 +17,15 @@ from typing import Any
 import scga
 from kit import recording
 from kit.vector_format import Vector
-from maintain.materials import Start, below, corner, decided_by, few_values, tape, uneven
+from maintain.recipes.starts_and_tapes import (
+    Start,
+    below,
+    corner,
+    decided_by,
+    few_values,
+    tape,
+    uneven,
+)
 from reference import FUNCTIONS
 
 _IN_ORDER = "add in order, not in lanes, pairwise or compensated"

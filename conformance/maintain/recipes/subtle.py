@@ -12,7 +12,7 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
-from maintain.materials import corner, decided_by, few_values, tape
+from maintain.recipes.starts_and_tapes import corner, decided_by, few_values, tape
 from reference import ripple, terraces
 
 _HALVES = itertools.repeat(0.5)  # draws that put each point on its knot

@@ -6,7 +6,7 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
-from maintain.materials import corner, decided_by
+from maintain.recipes.starts_and_tapes import corner, decided_by
 
 
 def vectors() -> Iterator[Vector]:

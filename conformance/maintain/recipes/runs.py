@@ -6,7 +6,7 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
-from maintain.materials import uneven
+from maintain.recipes.starts_and_tapes import uneven
 from reference import holes, ripple, rosenbrock, sphere, terraces
 
 

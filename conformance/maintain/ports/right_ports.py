@@ -2,7 +2,7 @@
 
 import ast
 
-from maintain.faults import SOURCE
+from maintain.ports.faults import SOURCE
 
 # The simplex gradient is solved at every iteration, by our own Gauss-Jordan elimination.
 AFRESH = SOURCE + "\n_SimplexGradient.update = lambda self, simplex, *_: self.solve(simplex)"

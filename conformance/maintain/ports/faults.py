@@ -19,7 +19,7 @@ import reference
 from kit import compare, recording
 from kit.vector_format import Vector
 
-SOURCE = (Path(__file__).resolve().parents[2] / "scga.py").read_text(encoding="utf-8")
+SOURCE = (Path(__file__).resolve().parents[3] / "scga.py").read_text(encoding="utf-8")
 
 
 class _Swap(ast.NodeTransformer):
@@ -38,7 +38,7 @@ class _Swap(ast.NodeTransformer):
 class Fault:
     place: str  # the file and line that define it
     where: str  # a function or class of scga.py
-    caught: str  # in slips.txt, the step that the first mismatch names; else vectors that fail
+    caught: str  # for a slip, the step that the first mismatch names; else vectors that fail
     right: str = ""
     wrong: str = ""
     helpers: str = ""  # definitions that the wrong code needs
@@ -61,7 +61,8 @@ def _read(name: str) -> dict[str, Fault]:
     for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), 1):
         if line[:1].strip("# "):  # a heading
             title, where, caught = line.split(" | ")
-            fault = faults[title] = Fault(f"conformance/maintain/{name}:{number}", where, caught)
+            place = f"conformance/maintain/ports/{name}:{number}"
+            fault = faults[title] = Fault(place, where, caught)
         elif line.startswith("  - "):
             fault.right += line[4:] + "\n"
         elif line.startswith("  + "):
@@ -90,7 +91,7 @@ def _in_each_way(places: dict[str, Fault]) -> dict[str, Fault]:
     return faults
 
 
-LIBRARIES = Path(__file__).with_name("libraries.py").read_text(encoding="utf-8")
+LIBRARIES = Path(__file__).with_name("long_sums_and_sorts.py").read_text(encoding="utf-8")
 _ADDING = {"in four lanes": "in_lanes", "pairwise": "pairwise", "compensated": "compensated"}
 
 
@@ -107,9 +108,9 @@ def _with_libraries(places: dict[str, Fault]) -> dict[str, Fault]:
     return faults
 
 
-FAULTS, RULE_FAULTS = _read("slips.txt"), _read("rules.txt")
-COMPARISON_FAULTS = _in_each_way(_read("comparisons.txt"))
-UTMOST_FAULTS = _with_libraries({**_read("sizes.txt"), **_read("ends.txt")})
+FAULTS, RULE_FAULTS = _read("faults-slips.txt"), _read("faults-rules.txt")
+COMPARISON_FAULTS = _in_each_way(_read("faults-comparisons.txt"))
+UTMOST_FAULTS = _with_libraries({**_read("faults-sizes.txt"), **_read("faults-ends.txt")})
 # The columns of the table in docs/oracle.md.
 KINDS = (FAULTS, RULE_FAULTS, COMPARISON_FAULTS, UTMOST_FAULTS)
 

@@ -1,10 +1,11 @@
 """utmost-ends.txt: each parameter at each end of its range, in a run that the setting changes.
 
 An end that the range leaves out is stood in for by a number very near it, and a count with no
-limit reaches 2^32. ends.txt has a wrong variant for each. The rules in tight.py hold here too.
+limit reaches 2^32. faults-ends.txt has a wrong variant for each. The rules in tight.py hold here
+too.
 
 Two ends are defaults, and so can change no run: mu 2 and duplicate_parents 0. They are spelt out.
-The greatest mu and population_size are in sizes.py.
+The greatest mu and population_size are in utmost_sizes.py.
 """
 
 import itertools
@@ -15,7 +16,7 @@ from typing import Any
 from kit import recording
 from kit.lines import spell
 from kit.vector_format import Vector
-from maintain.materials import Start, above, below, tape, uneven
+from maintain.recipes.starts_and_tapes import Start, above, below, tape, uneven
 from reference import FUNCTIONS
 
 _TINY, _HUGE, _MANY = 1e-300, 1e30, 2**32

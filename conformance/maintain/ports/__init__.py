@@ -1,0 +1,1 @@
+"""Variants of scga.py: wrong ones that the vectors must catch, and right ones that must pass."""

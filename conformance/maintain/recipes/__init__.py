@@ -1,0 +1,1 @@
+"""What makes the recorded vectors: a module for each file, and what they share."""
