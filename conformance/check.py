@@ -11,14 +11,13 @@ import random
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
-from importlib import import_module, util
+from importlib import import_module
 from pathlib import Path
 from typing import Optional
 
-from kit import compare, port, shapes, significance, streams, vector_format
+from kit import HAS_SCGA, compare, port, shapes, significance, streams, vector_format
 from kit.vector_format import BATCHED, FOLDER, Vector
 
-_HAS_SCGA = util.find_spec("scga")  # the plain check works in a copy that lacks it
 _ADD_BATCHED = "the op 'batched' is asked only of ports that reorder evaluations: add --batched"
 _ALL_ORDERED = (
     "--batched leaves out every chosen vector, as their tapes fix the order of evaluation. Drop"
@@ -52,7 +51,7 @@ def failure(
         report = trouble or report
     # Is the port really at fault? The committed vectors are known to be sound, and fair.
     users_own = vector.file and FOLDER not in Path(vector.file).resolve().parents
-    if report and users_own and _HAS_SCGA and vector.op in shapes.OPS:
+    if report and users_own and HAS_SCGA and vector.op in shapes.OPS:
         import_module("kit.blame").refuse_if_damaged(vector, tolerance)
     report += [f"stderr: {text}" for text in process.stderr if report]
     if mismatch and explain:
@@ -169,7 +168,7 @@ def _main(parser: argparse.ArgumentParser, options: argparse.Namespace) -> int:
     command = options.command[1:] if options.command[:1] == ["--"] else options.command
     if not (0 <= options.tolerance < math.inf and (options.timeout is None or options.timeout > 0)):
         parser.error("--tolerance must be finite and 0 or more, and --timeout more than 0")
-    if (options.fresh or options.explain) and not _HAS_SCGA:
+    if (options.fresh or options.explain) and not HAS_SCGA:
         parser.error("--fresh and --explain need scga.py in the folder above conformance/")
     if options.seed is not None and options.fresh is None:
         parser.error("--seed goes with --fresh")

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable
+from importlib import import_module
 from itertools import zip_longest
 from typing import NamedTuple, Optional
 
-from kit import shapes
+from kit import HAS_SCGA, shapes
 from kit.lines import Line, spell
 from kit.vector_format import Vector
 
@@ -117,7 +118,7 @@ def _tie_hint(vector: Vector, index: int) -> list[str]:
 def _may_have_tied(vector: Vector, given: dict[str, list[float]], index: int) -> bool:
     """Were any two values equal, before the expected line with this index?"""
     if vector.op == "batched":  # It shows too few of its values to tell.
-        return True
+        return HAS_SCGA and import_module("kit.sorts").had_a_tie(vector, generation(vector, index))
     used = sum(e.keyword == "eval" for e in vector.expected[:index])
     values = given.get("f", []) + given.get("values", [])[:used]
     return len({math.inf if math.isnan(f) else f for f in values}) < len(values)

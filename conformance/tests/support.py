@@ -65,6 +65,10 @@ def changed(code):
     return f"{faults.SOURCE}\n{textwrap.dedent(code)}"
 
 
+def swapped(where, right, wrong):
+    return faults.Fault(__file__, where, "", right, wrong, faults.LIBRARIES).source()
+
+
 def first_failed(source, vectors):
     with faults.replaced(source):
         return next(v for v in vectors if compare.first_mismatch(v, recording.attempt(v)[0]))

@@ -64,6 +64,16 @@ def test_the_checker_works_when_copied_without_scga_py(tmp_path):
         assert (done.returncode, done.stderr) == (status, b"")
 
 
+def test_a_copy_without_scga_py_reports_on_a_batched_run_without_asking_about_ties(tmp_path):
+    shutil.copytree(ROOT / "conformance", tmp_path / "kit")
+    first = NAMED["batched-ties"].expected[0]
+    answer = str(first._replace(numbers=[f + 1e-15 for f in first.numbers]))
+    command = [sys.executable, "-S", "kit/check.py", "--batched", "--vector", "batched-ties"]
+    command += [sys.executable, "-c", f"print({answer!r})"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (1, "") and "only the last digits" in done.stdout
+
+
 def test_the_reference_says_what_input_it_needs():
     done = subprocess.run(REFERENCE, input="", capture_output=True, text=True)
     assert done.returncode == 1 and "check.py --request" in done.stderr

@@ -1,6 +1,9 @@
 """A report names the order of ties where that may be at fault, and not where it cannot be."""
 
+from kit import compare, recording
 from maintain.ports import faults
+from maintain.ports.right_ports import FUSED
+from reference import terraces
 from support import BATCHED, NAMED, VECTORS
 from test_scga import cases
 
@@ -39,3 +42,51 @@ def test_every_run_that_ties_in_the_wrong_order_is_told_so(fault, step):
 )
 def test_a_failure_that_ties_cannot_explain_is_not(fault, name):
     assert not tie_hints(faults.first_mismatch(faults.FAULTS[fault].source(), [NAMED[name]]))
+
+
+# ---- Tied vertices ----
+
+
+def is_told_of_vertices(vector, keyword, error=1e-15, which=0):
+    """Does a port get the hint, if it is off by so much in one line with this keyword?"""
+    index = [i for i, line in enumerate(vector.expected) if line.keyword == keyword][which]
+    first, *rest = (line := vector.expected[index]).numbers
+    wrong = line._replace(numbers=[first + error * max(1, abs(first)), *rest])
+    report = compare.first_mismatch(vector, [*vector.expected[:index], wrong]).report
+    return any("if vertices had equal values" in text for text in report)
+
+
+@cases("name, had_a_tie", [("batched-ties", True), ("batched-grid", False)])
+@cases("keyword", ["population", "best"])
+def test_a_batched_run_gets_the_hint_only_if_it_had_a_tie(name, had_a_tie, keyword):
+    assert is_told_of_vertices(NAMED[name], keyword, which=-1) == had_a_tie
+
+
+def test_a_batched_tie_counts_from_its_own_generation():
+    draws = recording.draws_from(3, digits=3)
+    vector = recording.run("", "", "batched", terraces, [(-300, 470), (-330, 510)], draws)
+    told = [is_told_of_vertices(vector, "population", which=k) for k in range(10)]
+    assert told == [False] * 8 + [True] * 2
+
+
+def test_a_port_that_fuses_is_not_told_to_check_its_sorts():
+    mismatch = faults.first_mismatch(FUSED, [NAMED["batched-grid"]])
+    assert "only the last digits" in mismatch.report[0] and not tie_hints(mismatch)
+
+
+def test_an_unstable_sort_in_a_batched_run_is_told_of_ties():
+    source = faults.UTMOST_FAULTS["std::sort after a reflection"].source()
+    mismatch = faults.first_mismatch(source, [NAMED["batched-large-ties"]])
+    assert any("if vertices had equal values" in text for text in mismatch.report)
+
+
+def test_a_taped_tie_counts_only_once_both_values_have_been_given():
+    given = {"n": 1, "max_iterations": 2, "points": [1, 2], "values": [1, 5, 9, 9, 3, 9, 2]}
+    vector = recording.record("", 2, "", "nelder_mead", **given)
+    told = [is_told_of_vertices(vector, "eval", which=k) for k in range(5)]
+    assert told == [False] * 4 + [True]
+
+
+@cases("name, had_a_tie", [("order-ties", True), ("order-nan", True), ("order-numbers", False)])
+def test_points_that_are_far_out_get_the_hint_if_values_tied(name, had_a_tie):
+    assert is_told_of_vertices(NAMED[name], "points", error=1) == had_a_tie

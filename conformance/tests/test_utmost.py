@@ -6,9 +6,9 @@ import check
 from kit import compare, recording, shapes
 from kit.lines import Line
 from kit.vector_format import Vector
-from maintain.ports import faults, right_ports
+from maintain.ports import faults
 from scga import Parameters
-from support import EXACT, NAMED, UTMOST, changed, first_failed, wrong_port
+from support import EXACT, NAMED, UTMOST, changed, first_failed, swapped, wrong_port
 from test_scga import cases
 
 PLAIN = [vector for vector in UTMOST if vector.op != "batched"]
@@ -17,10 +17,6 @@ UNORDERED = [vector for vector in UTMOST if vector.op not in shapes.ORDERED]
 
 def with_libraries(code):
     return changed(code) + "\n" + faults.LIBRARIES
-
-
-def swapped(where, right, wrong):
-    return faults.Fault(__file__, where, "", right, wrong, faults.LIBRARIES).source()
 
 
 # ---- Wrong ports ----
@@ -163,7 +159,7 @@ def test_the_batched_vectors_keep_to_the_limits_of_the_protocol():
             assert vector.expected[-1].numbers[0] > vector.expected[-3].numbers[0]
 
 
-# ---- Right ports. audit_variants.py has the slower ones, which round another way. ----
+# ---- Right ports. audit_right_ports.py has the rest. ----
 
 # Each g_i is off by far more than any solver would make it, in the given direction.
 NOISY = """
@@ -184,8 +180,3 @@ NOISY = """
 def test_no_run_depends_on_how_the_gradient_is_solved(error):
     runs = [vector for vector in UTMOST if vector.op in ("scga", "batched", "kelley")]
     assert faults.first_mismatch(changed(NOISY.format(error)), runs) is None
-
-
-@cases("port, vectors", [("BY_ELIMINATION", UTMOST), ("LAST_CHILD_FIRST", UNORDERED)], ids=range(2))
-def test_an_exact_port_passes(port, vectors):
-    assert faults.first_mismatch(getattr(right_ports, port), vectors) is None

@@ -50,12 +50,12 @@ def test_an_alpha_left_over_from_an_earlier_run_is_caught():
     assert any(failures(source + "alpha = 0.0\n", "test_within_rounding"))
 
 
-@cases("port", ["AFRESH", "BY_ELIMINATION", "BATCHING", "LAST_CHILD_FIRST"])
+@cases("port", right_ports.EXACT + right_ports.REORDERING + right_ports.STEERING)
 def test_an_exact_port_passes_to_the_bit(port):
     assert not list(failures(getattr(right_ports, port), "test_to_the_bit"))
 
 
-@cases("port", ["FUSED", "REVERSED"])
+@cases("port", right_ports.ROUNDING)
 def test_a_port_that_rounds_another_way_passes_only_within_rounding(port):
     source = getattr(right_ports, port)
     assert any(failures(source, "test_to_the_bit"))

@@ -120,24 +120,29 @@ def _compiled(source: str) -> CodeType:
     return compile(source, "<variant>", "exec")
 
 
-@contextlib.contextmanager
-def replaced(code: Union[str, CodeType], **names: object) -> Iterator[None]:
-    """Make reference.py run on this code in place of scga.py."""
+def _module(code: Union[str, CodeType], **names: object) -> ModuleType:
     module = ModuleType("scga")
     vars(module).update(names)
     exec(_compiled(code) if isinstance(code, str) else code, vars(module))
-    with mock.patch.object(reference, "scga", module):
+    return module
+
+
+@contextlib.contextmanager
+def replaced(code: Union[str, CodeType], **names: object) -> Iterator[None]:
+    """Make reference.py run on this code in place of scga.py."""
+    with mock.patch.object(reference, "scga", _module(code, **names)):
         yield
 
 
 def first_mismatch(source: str, vectors: Iterable[Vector]) -> Optional[compare.Mismatch]:
     """Where this variant first fails these vectors. Using up a tape counts; a crash is ours."""
-    with replaced(source):
-        for vector in vectors:
+    variant = _module(source)
+    for vector in vectors:
+        with mock.patch.object(reference, "scga", variant):  # The report's hints need ours.
             lines, error = recording.attempt(vector)
-            if error and error != recording.TAPE_ENDS:
-                raise RuntimeError(f"the variant breaks on {vector.name}: {error}")
-            mismatch = compare.first_mismatch(vector, lines)
-            if mismatch:
-                return mismatch
+        if error and error != recording.TAPE_ENDS:
+            raise RuntimeError(f"the variant breaks on {vector.name}: {error}")
+        mismatch = compare.first_mismatch(vector, lines)
+        if mismatch:
+            return mismatch
     return None

@@ -5,6 +5,7 @@ each long_ function gives the answer of scga.py. So only a vector that is larger
 """
 
 import math
+from array import array
 from typing import Any, Callable
 
 Add = Callable[[list[float]], float]
@@ -58,18 +59,6 @@ def long_length(add: Add, x: list[float]) -> float:
     return math.sqrt(long_sum(add, [c * c for c in x]))
 
 
-def long_slot(add: Add, chances: list[float], spin: float) -> int:
-    """Where a spin falls, if the end of each slot is added up afresh."""
-    first, last = 0, len(chances) - 1
-    while first < last:
-        middle = (first + last) // 2
-        if spin < long_sum(add, chances[: middle + 1], 256):
-            last = middle
-        else:
-            first = middle + 1
-    return first
-
-
 def quicksorted(items: list[Any], key: Callable[[Any], float]) -> list[Any]:
     """As std::sort orders ties: it splits about a median of three, down to runs of 16."""
     if len(items) <= 16:
@@ -105,3 +94,8 @@ def wrapped(count: int, bits: int = 32) -> int:
     """A count as a signed integer of so many bits holds it."""
     half = 1 << (bits - 1)
     return (count + half) % (2 * half) - half
+
+
+def single(number: Any) -> Any:
+    """A float as single precision holds it. Anything else is left alone."""
+    return array("f", [number])[0] if isinstance(number, float) else number

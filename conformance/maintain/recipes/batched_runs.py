@@ -6,6 +6,7 @@ from typing import Any
 from kit import recording
 from kit.vector_format import Vector
 from maintain.recipes.starts_and_tapes import uneven
+from maintain.recipes.subtle import FINAL_START
 from reference import FUNCTIONS
 
 _ODD = {"neighbourhood": 0.3, "edge": 0.07, "eta_max": 1.8, "p_c": 0.9, "p_m": 0.5, "rho": 1.1}
@@ -47,12 +48,14 @@ _RUNS: list[tuple[str, str, str, int, dict[str, Any]]] = [
     ("h", "points that are refused as too close", "sphere", 11, {"h": 0.85, **_START}),
     ("no-room", "the 100th try stands", "sphere", 11, {"h": 0.999, "population_size": 3, **_START}),
 ]
+# A run's seed is its place in that list, unless rounding would then decide a step.
+_SEEDS = {"size": 24}
 
 
 def vectors() -> Iterator[Vector]:
-    for seed, (name, about, function, n, settings) in enumerate(_RUNS):
+    for place, (name, about, function, n, settings) in enumerate(_RUNS):
         region = uneven(n)
-        source = recording.draws_from(seed, digits=3 if n > 4 else 6)
+        source = recording.draws_from(_SEEDS.get(name, place), digits=3 if n > 4 else 6)
         func = FUNCTIONS[function]
         yield recording.run(f"batched-{name}", about, "batched", func, region, source, **settings)
 
@@ -64,3 +67,10 @@ def vectors() -> Iterator[Vector]:
     short: dict[str, Any] = {"mu": 3, "population_size": 5, "max_generations": 2}
     short["max_iterations"] = 1
     yield recording.run("batched-close", about, "batched", func, region, source, **short)
+
+    # With this seed two chromosomes tie, and the final stage then beats both.
+    source, func = recording.draws_from(265, digits=6), FUNCTIONS["terraces"]
+    short = {"neighbourhood": 0.4, "max_generations": 2}
+    yield recording.run(
+        "batched-final-start", FINAL_START, "batched", func, uneven(2), source, **short
+    )

@@ -9,6 +9,9 @@ from kit import recording
 from kit.vector_format import Vector
 from reference import sphere
 
+# A count with no limit. It wraps to 0 in 16 bits, and leaves a 32-bit int room to multiply it.
+MANY = 2**17
+
 
 def decided_by(step: str, vector: Vector) -> Vector:
     """Name the step behind the two closing lines, which the reference cannot tell."""
@@ -53,12 +56,17 @@ class Start(NamedTuple):
     region: list[tuple[float, float]]
     draws: Iterable[float]
     settings: dict[str, Any]
+    shows_edge: bool = False  # Must the taped run go on to build its simplices?
 
     def taped(self) -> Vector:
-        """-inf ends it at the first point that shows the edge and the best main vertex."""
-        func = tape(few_values(self.settings.get("population_size", 6), 0), [-math.inf])
+        """A whole run would be long, so -inf ends it, and only where a batch of points ends."""
+        count, last = self.settings.get("population_size", 6), "main vertex"
+        if self.shows_edge:
+            count, last = count * (len(self.region) + 1), "vertex of the first simplices"
+        about = f"{self.about}. A value of -inf at the last {last} ends the run"
+        func = tape(range(count - 1), [-math.inf])
         return recording.run(
-            self.name, self.about, "scga", func, self.region, self.draws, **self.settings
+            self.name, about, "scga", func, self.region, self.draws, **self.settings
         )
 
     def batched(self) -> Vector:

@@ -1,8 +1,6 @@
 """subtle.txt: a vector for each default, limit and rule that ordinary runs do not decide.
 
-A port that keeps the promises of docs/oracle.md must pass these as it is: no new op or keyword,
-n <= 50, no line past 50 kB, and no reliance on how the simplex gradient is rounded. Most values
-are made up, to steer a run into its corner in few steps and short numbers.
+Most values are made up, to steer a run into its corner in few steps and short numbers.
 """
 
 import itertools
@@ -184,6 +182,51 @@ def _whole_runs() -> Iterator[Vector]:
     yield run("ties-many", about, terraces, 2, mu=7, max_generations=1, max_iterations=1)
 
 
+def _failed_tests() -> Iterator[Vector]:
+    """The simplex is so long and thin that the worst value must fall by over 300."""
+    start = [(0, 0), (-(2**18), 0), (0, 1)]
+    for name, move, values in (
+        ("reflect", "a reflection", [11]),
+        ("expand", "an expansion", [9, 8]),
+        ("expand-refused", "an expansion that keeps x_r", [9, 15]),
+        ("outside", "an outside contraction", [13, 11]),
+        ("outside-best", "an outside contraction to the best point", [13, 9]),
+        ("inside", "an inside contraction", [15, 11]),
+        ("inside-best", "an inside contraction to the best point", [15, 9]),
+    ):
+        about = f"Kelley's test follows {move}. Here it fails by far, and the search restarts"
+        func = tape([10, 12, 14], values, [16, 17])
+        yield recording.run(f"kelley-fails-{name}", about, "kelley", func, start, max_iterations=1)
+
+
+def _stale_gradient(moves: int = 149) -> Vector:
+    """The triangle circles x_1 until a tie fails the test, so a far longer period passes too.
+
+    After this many moves, an error of either sign turns the restart.
+    """
+    about = "the first g is so large that its error swamps the later ones. Solve afresh at each"
+    about += " (10n)th update, or the restart goes the wrong way"
+    reflections, tie, restart = range(moves + 1, 1, -1), [9, 3], [4, 5]
+    values = [0, 4000, 1e20, *reflections, *tie, *restart]
+    return _local("kelley-solves-afresh", about, "kelley", 2, values, max_iterations=moves + 1)
+
+
+FINAL_START = (
+    "the final stage starts from the best chromosome's x_1, and not from an earlier point that"
+    " ties with it"
+)
+
+
+def _final_stage() -> Iterator[Vector]:
+    yield from _failed_tests()
+    yield _stale_gradient()
+    # The second simplex is built with a 0. Then the first gets one, and so keeps its rank.
+    first, iterations, final = [1, 2, 3, 0], [9, 0, 9, 1], [1, 9, 0.5]
+    settings: dict[str, Any] = {"local_iterations": 1, "max_generations": 0, "max_iterations": 1}
+    func = tape(first, iterations, final)
+    yield recording.run("final-start", FINAL_START, "scga", func, [(0, 12)], _HALVES, **settings)
+
+
 def vectors() -> Iterator[Vector]:
-    for part in (_defaults, _sorts, _kelley, _endings, _whole_runs):
+    for part in (_defaults, _sorts, _kelley, _endings, _whole_runs, _final_stage):
         yield from part()

@@ -3,12 +3,11 @@
 That is 0 against -0, and two neighbouring doubles, near 1 and near 0. The name of a vector ends
 with its margin. The file sorts late, so a port with a plainer fault fails a plainer vector first.
 
-These ask nothing new of a right port:
+The rules in __init__.py hold here too:
 
-- A port in single precision passes level 1 with a tolerance. So where neighbours decide a step,
-  the vector is a whole run, at level 2.
-- No number is subnormal, which C++'s stod refuses, and nor is the gap between two neighbours.
-- No answer holds the greatest double, which overflows if it is printed with 15 digits.
+- Where neighbours decide a step, the vector is a whole run, at level 2, since a port in single
+  precision could not pass it.
+- The gap between two neighbours is not subnormal.
 - The arithmetic before a decision is exact in any order. Kelley's test is made only for n = 1,
   where every solver finds the same gradient.
 

@@ -1,8 +1,7 @@
 """utmost-ends.txt: each parameter at each end of its range, in a run that the setting changes.
 
 An end that the range leaves out is stood in for by a number very near it, and a count with no
-limit reaches 2^32. faults-ends.txt has a wrong variant for each. The rules in tight.py hold here
-too.
+limit reaches 2^17. faults-ends.txt has a wrong variant for each.
 
 Two ends are defaults, and so can change no run: mu 2 and duplicate_parents 0. They are spelt out.
 The greatest mu and population_size are in utmost_sizes.py.
@@ -16,10 +15,10 @@ from typing import Any
 from kit import recording
 from kit.lines import spell
 from kit.vector_format import Vector
-from maintain.recipes.starts_and_tapes import Start, above, below, tape, uneven
+from maintain.recipes.starts_and_tapes import MANY, Start, above, below, tape, uneven
 from reference import FUNCTIONS
 
-_TINY, _HUGE, _MANY = 1e-300, 1e30, 2**32
+_TINY, _HUGE = 1e-300, 1e30
 
 
 def _about(parameter: str, value: float, effect: str) -> str:
@@ -51,7 +50,7 @@ _RUNS: list[tuple[str, str, float, str, dict[str, Any]]] = [
     ("epsilon", "low", _TINY, "rule 1 goes on at a tiny spread", {"edge": 1e-11}),
     ("epsilon", "high", 1e300, "rule 1 and step 6 hold at once", {}),
     ("max_generations", "low", 0, "the final stage follows the initial population", {}),
-    ("max_generations", "high", _MANY, "rule 1 ends the loop", {"epsilon": 0.01, "p_c": 0.4}),
+    ("max_generations", "high", MANY, "rule 1 ends the loop", {"epsilon": 0.01, "p_c": 0.4}),
     ("final_edge", "low", _TINY, "the final simplex is a single point", {}),
     (
         "final_edge",
@@ -65,6 +64,9 @@ _RUNS: list[tuple[str, str, float, str, dict[str, Any]]] = [
 # Seed 0 serves the rest. With these, a run catches its variants, and rounding decides no step.
 _SEEDS = {"eta-max-high": 27, "p-c-low": 1, "p-m-low": 52, "p-m-high": 1}
 _SEEDS.update({"local-iterations-low": 3, "max-generations-high": 174})
+# In these, each first simplex is one point. With no tape of values, the last bit of its centroid
+# would decide the moves, so they start from points whose sums are exact.
+_COLLAPSED = ("edge-low", "final-edge-high")
 
 
 def _runs(op: str) -> Iterator[Vector]:
@@ -73,19 +75,27 @@ def _runs(op: str) -> Iterator[Vector]:
         settings = {**_SHORT, **more, parameter: value}
         region = settings.pop("region", uneven(2))
         draws = recording.draws_from(_SEEDS.get(name, 0), digits=2)
+        if op == "batched" and name in _COLLAPSED:
+            region, draws = [(-3, 9), (-6, 18)], itertools.cycle([0.25, 0.5, 0.75])
+            settings["neighbourhood"] = 0.25
         name = f"batched-{name}" if op == "batched" else name
         about = _about(parameter, value, effect)
         yield recording.run(name, about, op, FUNCTIONS["sphere"], region, draws, **settings)
 
 
+_FAR_SIDE = "only the far side of the region will do"
+
+
 def _starts() -> Iterator[Start]:
     """The tries differ only in their first coordinate. Only the second is refused."""
-    region = [(0.0, 1.0), *uneven(10)]
-    for end, h, tries, effect in (
-        ("low", _TINY, [0, 0, _TINY, 0.5], "only a repeat is refused"),
-        ("high", below(1), [0, 0.999999, below(1)], "only the far side of the region will do"),
+    # With the tiny h, the other coordinates are 0, so that adding it to one of them is exact.
+    from_0 = [(0.0, 1.0 + i) for i in range(10)]
+    for end, h, tries, others, rest, effect in (
+        ("low", _TINY, [0, 0, _TINY, 0.5], from_0, 0, "only a repeat is refused"),
+        ("high", below(1), [0, 0.999999, below(1)], uneven(10), 0.7, _FAR_SIDE),
     ):
-        draws = [c for u in tries for c in (u, *[0.7] * 10)]
+        region = [(0.0, 1.0), *others]
+        draws = [c for u in tries for c in (u, *[rest] * 10)]
         yield Start(
             f"h-{end}",
             _about("h", h, effect),
@@ -95,7 +105,7 @@ def _starts() -> Iterator[Start]:
         )
 
 
-_PAST_THE_DEFAULT = _about("max_iterations", _MANY + 1, "the search goes on past 2500n iterations")
+_PAST_THE_DEFAULT = _about("max_iterations", MANY + 1, "the search goes on past 2500n iterations")
 
 
 # ---- Runs on made-up values ----
@@ -117,10 +127,11 @@ def _coefficients() -> Iterator[Vector]:
 
 
 def _long_search() -> Vector:
-    """Both vertices are at 0, and only the first and last steps are named, to keep it small."""
-    name, func = "max-iterations-high", tape([0, 1], [2, 1] * 2500, [2, 0])
-    limit: dict[str, Any] = {"max_iterations": _MANY + 1}
-    vector = recording.run(name, _PAST_THE_DEFAULT, "nelder_mead", func, [[0], [0]], **limit)
+    """Each reflection gains, and beats its expansion. Few steps are named, to keep it small."""
+    walk = (value for f_r in range(2500, 0, -1) for value in (f_r, 9999))
+    name, func = "max-iterations-high", tape([2502, 2501], walk, [1, 1])
+    limit: dict[str, Any] = {"max_iterations": MANY + 1}
+    vector = recording.run(name, _PAST_THE_DEFAULT, "nelder_mead", func, [[0], [1]], **limit)
     vector.expected[8:-8] = [line._replace(step="2.1") for line in vector.expected[8:-8]]
     return vector
 
@@ -131,39 +142,27 @@ def vectors() -> Iterator[Vector]:
     yield from (start.taped() for start in _starts())
 
     halves = itertools.repeat(0.5)
-    about = _about("local_iterations", _MANY, "they go on until -inf ends the run")
+    about = _about("local_iterations", MANY, "they go on until -inf ends the run")
     func = tape([0, 1, 0, 3], [9, 0] * 20, [-math.inf])
     name = "local-iterations-high"
-    yield recording.run(name, about, "scga", func, [(0, 3)], halves, local_iterations=_MANY)
+    yield recording.run(name, about, "scga", func, [(0, 3)], halves, local_iterations=MANY)
 
     yield _long_search()
 
 
-def batched_vectors() -> Iterator[Vector]:
-    def run(name: str, about: str, function: str, region: Any, **settings: Any) -> Vector:
-        draws, func = itertools.repeat(0.5), FUNCTIONS[function]
-        return recording.run(f"batched-{name}", about, "batched", func, region, draws, **settings)
+def _long_walk(parameter: str, about: str, **settings: Any) -> Vector:
+    """With rho chi = 1, a simplex walks from 4096 to 0 in strides of 1.5, and nothing rounds."""
+    name = f"batched-{parameter.replace('_', '-')}-high"
+    about += ". With rho 0.5, each expansion keeps the stride"
+    settings.update(rho=0.5, edge=1 / 8192, final_edge=1, max_generations=0)
+    func, draws = FUNCTIONS["sphere"], itertools.repeat(0.5)
+    return recording.run(name, about, "batched", func, [(0, 3 * 4096)], draws, **settings)
 
+
+def batched_vectors() -> Iterator[Vector]:
     yield from _runs("batched")
     yield from (start.batched() for start in _starts())
 
-    # With so little expansion, a small simplex takes thousands of steps to walk down the slope.
-    slow: dict[str, Any] = {"chi": 1.0001, "edge": 1e-4, "final_edge": 1, "max_generations": 0}
     about = _about("local_iterations", 300, "more than a byte can count")
-    yield run(
-        "local-iterations-high",
-        about,
-        "sphere",
-        [(1, 2)],
-        **slow,
-        local_iterations=300,
-        max_iterations=1,
-    )
-    yield run(
-        "max-iterations-high",
-        _PAST_THE_DEFAULT,
-        "sphere",
-        [(0.1, 1.1)],
-        **slow,
-        max_iterations=_MANY + 1,
-    )
+    yield _long_walk("local_iterations", about, local_iterations=300, max_iterations=1)
+    yield _long_walk("max_iterations", _PAST_THE_DEFAULT, max_iterations=MANY + 1)

@@ -1,16 +1,16 @@
-"""utmost-sizes.txt: each sum, sort, search and list of docs/protocol.md, at a large size.
+"""utmost-sizes.txt: the sums, sorts, searches and lists of docs/protocol.md, at a large size.
 
 That is past where libraries change their method, or a small type runs out: over 32 coordinates
 and vertices, 16 parents in a group, and 256 chromosomes. faults-sizes.txt has a wrong variant for
 each place. Most coordinates are 0, which keeps the files small. The others show the order of a sum.
 
-The rules in tight.py hold here too. So the last bits of g, |g| and alpha decide nothing: those
+The rules in __init__.py hold here too. So the last bits of g, |g| and alpha decide nothing: those
 sums and searches are only shown to reach their last item. And the ops `initial`, `generation` and
 `nelder_mead` add only what is exact in any order, so a port that passed one of them still does.
+Nor does the order of the wheel's sums decide anything, since a port may use their closed form.
 """
 
 import itertools
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,8 +18,8 @@ import scga
 from kit import recording
 from kit.vector_format import Vector
 from maintain.recipes.starts_and_tapes import (
+    MANY,
     Start,
-    below,
     corner,
     decided_by,
     few_values,
@@ -122,7 +122,7 @@ def _local_searches(n: int = 33) -> Iterator[Vector]:
     # |g| is about sqrt(n - 1), so the worst value must fall by 0.019 times sigma+.
     start = [*corner(n)[:-1], [0] * (n - 1) + [64]]
     about = f"the greatest |x_1 - x_j| is the last of {n}, and its alpha fails the test"
-    yield run("alpha", about, "kelley", start, [0], [1] * n, [0.5], [2, -math.inf])
+    yield run("alpha", about, "kelley", start, [0], [1] * n, [0.5], range(2, n + 2))
 
 
 def _kelley_moves(n: int = 33) -> Vector:
@@ -221,20 +221,20 @@ def _positions(size: int = 600) -> Iterator[Vector]:
     yield _step("survive", about, "survive", n=2, size=size, f=f)
     about = "the last 50 of 520 go, in generation 75000: neither count fits in a small integer"
     yield _step("reduce", about, "reduce", n=50, size=520, generation=75000)
-    about = "the loop goes on after generation 75000, of 2^32: neither fits in a small integer"
-    inputs = {"n": 1, "max_generations": 2**32, "f": [0, 1], "generation": 75000}
+    about = "the loop goes on after generation 75000, of 2^17: neither fits in 16 bits"
+    inputs = {"n": 1, "max_generations": MANY, "f": [0, 1], "generation": 75000}
     yield _step("generations", about, "terminate", **inputs)
 
 
 _WHEEL = (
-    "spins on the very ends of slots past the 256th. Each end is a sum: " + _IN_ORDER + "."
+    "spins 1e-9 to either side of the ends of slots past the 256th: work the ends out in doubles."
     " The next chromosome is nearly the same, so a tolerance allows it"
 )
 
 
 def _close_spins(size: int) -> list[float]:
     """A generation's draws for n = 1, in which only those spins mate, with no mutation."""
-    spins = [u for end in _slot_ends(size)[257:-1:3] for u in (below(end), end)]
+    spins = [round(end + by, 10) for end in _slot_ends(size)[257:-1:3] for by in (-1e-9, 1e-9)]
     others = size - len(spins)
     draws = spins + [0] * others + [0] * len(spins) + [0.9] * others
     return draws + [0, 0, 0.3, 0, 0.7, 0.5, 0.5] * (len(spins) // 2)
@@ -264,18 +264,24 @@ def _population() -> Iterator[Vector]:
 
 
 def _starts() -> Iterator[Start]:
-    for n, mu, overflow in ((20, 3, "2^31"), (32, 2, "2^32"), (11, 2**32, "2^64, and mu is 2^32")):
+    # With these seeds, no two points are just h apart, which rounding would decide.
+    for n, mu, seed, overflow in (
+        (20, 3, 20, "2^31"),
+        (32, 2, 32, "2^32"),
+        (11, MANY, 5, "2^64, and mu is 2^17"),
+    ):
         about = f"for n = {n} there is no grid, and M is 6: mu^n would reach {overflow}"
         settings = {"local_iterations": 0, **({"mu": mu} if mu > 2 else {})}
         yield Start(
-            f"large-power-{n}", about, uneven(n), recording.draws_from(n, digits=2), settings
+            f"large-power-{n}", about, uneven(n), recording.draws_from(seed, digits=2), settings
         )
 
     n = 33
     (first,) = _sparse(1, n, 10, every=1)
     draws = [*first[:-1], 0.1, *first[:-1], 0.2, *first[:-1], 0.9]
     about = f"coordinate {n} alone keeps two points h apart, and has the narrowest range"
-    yield Start("large-region", about, uneven(n)[::-1], draws, {"population_size": 2})
+    region, settings = uneven(n)[::-1], {"population_size": 2}
+    yield Start("large-region", about, region, draws, settings, shows_edge=True)
 
     # Each point spells its number in binary, so any two are far enough apart.
     n, size = 11, 260
@@ -308,12 +314,18 @@ def _batched(name: str, about: str, function: str, region: Any, draws: Any, **mo
 
 
 def _batched_vertices(n: int = 33) -> Iterator[Vector]:
-    for function, seed in (("sphere", 15), ("rosenbrock", 0), ("ripple", 0)):
+    # In each run, the draw at this place is a spin, and would fall on the end of a slot.
+    for function, seed, place, spin in (
+        ("sphere", 15, 522, 0.54),
+        ("rosenbrock", 0, 523, 0.35),
+        ("ripple", 0, 523, 0.35),
+    ):
         about = f"n = {n}. In {function} itself, each centroid, d, |v| and a mutation's mean,"
         about += f" {_IN_ORDER}"
         settings = {"p_c": 0.9, "p_m": 0.9, "max_generations": 3, "max_iterations": 3}
-        draws = recording.draws_from(seed, digits=2)
-        yield _batched(function, about, function, uneven(n), draws, **settings)
+        seeded = enumerate(recording.draws_from(seed, digits=2))
+        moved = (spin if k == place else u for k, u in seeded)
+        yield _batched(function, about, function, uneven(n), moved, **settings)
 
     about = f"n = {n}, with ties in the first simplices, the children and each move: {_STABLE}"
     draws = recording.draws_from(8, digits=2)

@@ -1,0 +1,93 @@
+"""Each right port passes every vector of every route that docs/oracle.md offers it.
+
+The routes are read from that page. .ci/run names this file; plain pytest passes it by.
+"""
+
+import dataclasses
+import functools
+import re
+
+import check
+from kit import compare, recording, significance
+from kit.lines import Line
+from maintain.ports import faults, right_ports
+from maintain.ports.long_sums_and_sorts import single
+from support import BATCHED, EXACT
+from test_scga import ROOT, cases
+
+PAGE = (ROOT / "docs/oracle.md").read_text("utf-8")
+(TABLE,) = re.findall(r"^\| Your port \|.*?\n\n", PAGE, re.DOTALL | re.MULTILINE)
+ROWS = [row.split(" | ") for row in TABLE.splitlines()[2:-1]]
+ROUTES = {port[2:]: re.findall(r"`([^`]*?) ?\./my-port`", run) for port, run, _shows in ROWS}
+PORTS = sorted({port for ports in right_ports.OFFERED.values() for port in ports})
+
+
+def routes_of(port):
+    starts = tuple(start for start, ports in right_ports.OFFERED.items() if port in ports)
+    return [flags for row, routes in ROUTES.items() if row.startswith(starts) for flags in routes]
+
+
+@functools.cache
+def chosen_by(flags):
+    """The vectors that check.py asks with these flags, and its tolerance."""
+    options = check._parser().parse_args(flags.split() + ["--seed", "0"] * ("--fresh" in flags))
+    vectors = check._fresh(options) if options.fresh else check._chosen(options)
+    return list(vectors), options.tolerance
+
+
+def as_read_by(port, vector):
+    if port != "SINGLE":
+        return vector
+    inputs = [str(Line(key, [*map(single, xs)])) for key, xs in vector.given().items()]
+    return dataclasses.replace(vector, inputs=inputs)
+
+
+def refusals(port, vectors, tolerance, answers):
+    """The names of the vectors that fail this port. answers keeps what it said, by request."""
+    with faults.replaced(getattr(right_ports, port)):
+        for vector in vectors:
+            if vector.request() not in answers:
+                answers[vector.request()] = recording.attempt(as_read_by(port, vector))
+
+    def fails(vector):
+        lines, error = answers[vector.request()]
+        if vector.level == 3:
+            return error or significance.differences(vector, lines)
+        return error or compare.first_mismatch(vector, lines, tolerance)
+
+    return [vector.name for vector in vectors if fails(vector)]
+
+
+def test_every_row_has_ports_and_routes_and_every_port_a_row():
+    assert len(ROUTES) == len(right_ports.OFFERED) and all(ROUTES.values())
+    assert all(map(str.startswith, ROUTES, right_ports.OFFERED))
+    sources = {name for name, text in vars(right_ports).items() if "def _scga(" in str(text)}
+    assert sources == {*PORTS, "SOURCE"}
+
+
+@cases("port", PORTS)
+def test_a_right_port_passes_each_of_its_routes(port):
+    answers = {}
+    refused = {flags: refusals(port, *chosen_by(flags), answers) for flags in routes_of(port)}
+    assert refused and refused == dict.fromkeys(refused, [])
+
+
+@cases("port", right_ports.ROUNDING)
+def test_a_port_that_rounds_another_way_has_a_hundredfold_to_spare(port):
+    # These two are released, and refuse no port. A running centroid drifts by up to 3e-10 in them.
+    long_final_stages = {"batched-restarts", "batched-large-kelley"}
+    assert set(refusals(port, EXACT + BATCHED, 1e-11, {})) <= long_final_stages
+
+
+@cases("port", ["RESTART_AS_ARRAY", "LARGE_SIMPLEX_AS_ARRAY"])
+def test_arrays_that_keep_our_order_pass_without_batched_too(port):
+    assert refusals(port, EXACT, 0, {}) == []
+
+
+@cases(
+    "port, flags, name",
+    [("BATCHING", "", "grid"), ("FUSED", "--batched", "batched-grid"), ("SINGLE", "", "grid")],
+)
+def test_the_audit_refuses_a_port_on_a_route_that_is_not_its_own(port, flags, name):
+    vectors, tolerance = chosen_by(flags)
+    assert refusals(port, [v for v in vectors if v.name == name], tolerance, {}) == [name]

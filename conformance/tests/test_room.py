@@ -1,0 +1,50 @@
+"""The vectors leave room for ports that count or round a little differently from any of ours."""
+
+import dataclasses
+import math
+
+from maintain.ports import faults
+from scga import Parameters
+from support import BATCHED, EXACT, UTMOST, VECTORS, changed, swapped
+from test_scga import cases
+
+COUNTS = {"n", "size", "pool", "left", "generation", "trials", "seed"}
+COUNTS |= {field.name for field in dataclasses.fields(Parameters) if "int" in str(field.type)}
+
+
+def test_a_whole_number_in_a_request_can_be_multiplied_by_1000_in_a_32_bit_int():
+    counts = [
+        c for v in VECTORS + BATCHED for k, xs in v.given().items() if k in COUNTS for c in xs
+    ]
+    assert 2**16 < max(counts) < 2**31 / 1000
+
+
+# An end is exact, however it is worked out, if it is eta_max or a whole number over a power of 2.
+MOVED_ENDS = """
+    import bisect, itertools
+
+    def _select(run, M):
+        ends = list(itertools.accumulate(_ranking(run, M)))[:-1]
+        for k in range(M - 1):
+            if M & (M - 1) or (k > 0 and run.p.eta_max > 1):
+                ends[k] += {}
+        return [bisect.bisect_right(ends, run.draw()) for _ in range(M)]
+"""
+
+
+@cases("error", [1e-12, -1e-12])
+def test_no_run_depends_on_how_the_end_of_a_slot_is_rounded(error):
+    spinning = [v for v in EXACT + BATCHED if "draws" in v.given()]
+    assert faults.first_mismatch(changed(MOVED_ENDS.format(error)), spinning) is None
+
+
+@cases("error", [1e-12, -1e-12])
+def test_no_size_or_end_depends_on_how_the_distance_h_is_rounded(error):
+    vectors = [v for v in UTMOST if v.given()["n"][0] > 10 and not v.about.startswith("h ")]
+    source = swapped("_starting_points", "p.h", f"p.h + {error}")
+    assert faults.first_mismatch(source, vectors) is None
+
+
+def test_a_size_or_end_that_ends_on_minus_infinity_says_so():
+    ended = [v for v in UTMOST if -math.inf in v.given().get("values", [])]
+    assert ended and all("-inf" in vector.about for vector in ended)
