@@ -4,23 +4,33 @@
     python conformance/check.py --vectors mine.txt ./my-port
 
 The function takes a list of floats and returns a number. The port never needs it: its
-values go on a tape. With --explain in place of --out, no file is written, and what scga.py
-did in one generation of that run is printed:
+values go on a tape. Its file loads as under your own python, but is not __main__.
+
+With --explain in place of --out, no file is written, and what scga.py did in one
+generation of that run is printed:
 
     python conformance/record.py model.py:misfit --region "(-5, 5), (0, 3)" --explain 3
 """
 
+# ruff: noqa: E402
+import sys
+
+_AT_START = frozenset(sys.modules)  # The user's own python would have these too, but not the rest.
+
 import argparse
 import ast
-import importlib
 import math
-import runpy
-import sys
+import traceback
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Optional
 
-from kit import explain, recording, shapes, streams, vector_format
+from kit import explain, loading, recording, shapes, streams, vector_format
+
+_EXITED = (
+    "record.py: your code called sys.exit(), so nothing was recorded. If it did so as it loaded,"
+    ' put that call under `if __name__ == "__main__":`.'
+)
 
 
 def _literal(text: str) -> Any:
@@ -42,33 +52,6 @@ def _setting(text: str) -> tuple[str, Any]:
     if not equals:
         raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
     return name.strip(), _literal(value)
-
-
-class _NotFound(Exception):
-    """The command names nothing. An error in the user's own module is not this, and goes on up."""
-
-
-def _load(target: str) -> Any:
-    """The function that FILE.py:NAME or MODULE:NAME stands for."""
-    source, _, name = target.rpartition(":")
-    if not source:
-        raise _NotFound(f"{target!r} is not FILE.py:NAME or MODULE:NAME")
-    if source.endswith(".py"):
-        if not Path(source).is_file():
-            raise _NotFound(f"there is no file {source}")
-        sys.path.insert(0, str(Path(source).resolve().parent))
-        names = runpy.run_path(source)
-    else:
-        sys.path.insert(0, str(Path.cwd()))
-        try:
-            names = vars(importlib.import_module(source))
-        except ModuleNotFoundError as error:
-            if not f"{source}.".startswith(f"{error.name}."):  # It is one that the module imports.
-                raise
-            raise _NotFound(str(error)) from None
-    if not callable(names.get(name)):
-        raise _NotFound(f"{source} has no function {name!r}")
-    return names[name]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -120,15 +103,18 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         recording.run("", "", op, lambda _: -math.inf, start, recording.draws_from(0), **settings)
     except (TypeError, ValueError) as error:
         parser.error(str(error))
-    try:
-        func = _load(options.function)
-    except _NotFound as error:
-        parser.error(str(error))
 
     name = "-".join(options.out.stem.split()) if options.out else ""
     about = f"{Path(options.function).name}, seed {options.seed}"
     source = recording.draws_from(options.seed)
-    vector = recording.run(name or "mine", about, op, func, start, source, **settings)
+    try:
+        with loading.function(options.function, _AT_START) as func:
+            vector = recording.run(name or "mine", about, op, func, start, source, **settings)
+    except loading.NotFound as error:
+        parser.error(str(error))
+    except SystemExit:  # Its status could be 0.
+        traceback.print_exc()
+        sys.exit(_EXITED)
     if options.out:
         try:
             _write(vector, options.out)

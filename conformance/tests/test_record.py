@@ -32,8 +32,7 @@ from test_scga import TRIANGLE, cases, q
         (["--simplex", "[0], [2]", "--op", "nelder_mead"], lambda: nelder_mead(q, [[0], [2]])),
     ],
 )
-def test_record_makes_the_users_own_run(arguments, direct, tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "path", sys.path[:])
+def test_record_makes_the_users_own_run(arguments, direct, tmp_path):
     (tmp_path / "model.py").write_text(inspect.getsource(q))
     command = [f"{tmp_path / 'model.py'}:q", *arguments, "--out", str(tmp_path / "mine.txt")]
     assert record.main(command) == 0
@@ -87,7 +86,6 @@ def test_an_error_in_the_users_module_shows_its_type_and_line(line, error, targe
 @cases("number", [0, 1, 7])
 def test_explain_prints_one_generation_and_writes_nothing(number, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", sys.path[:])
     arguments = f"math:prod --region (-1,1),(0,2) --seed 5 --set mu=3 --explain {number}"
     assert record.main(arguments.split()) == 0
     events, text = [], capsys.readouterr().out
@@ -103,8 +101,7 @@ def test_explain_prints_one_generation_and_writes_nothing(number, tmp_path, monk
     + [("--simplex [0],[1] --explain 0", "--region")]
     + [("--region (0,1) --set max_generations=2 --explain 3", "generations 0 to 2")],
 )
-def test_explain_refuses(arguments, words, monkeypatch, capsys):
-    monkeypatch.setattr(sys, "path", sys.path[:])
+def test_explain_refuses(arguments, words, capsys):
     with pytest.raises(SystemExit, match="2"):
         record.main(["math:fsum", *arguments.split()])
     assert words in capsys.readouterr().err.splitlines()[-1]

@@ -1,0 +1,164 @@
+"""record.py loads the user's code as their own python would, whatever its files are called."""
+
+import os
+import subprocess
+import sys
+import textwrap
+
+import record
+from kit import vector_format
+from test_scga import ROOT, cases
+
+SPHERE = "def sphere(x): return 100 + x[0] * x[0]\n"
+BOTH_WAYS = cases("target", ["model.py:f", "model:f"])
+
+
+def run(folder, target, files, **environment):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(textwrap.dedent(text))
+    command = [sys.executable, record.__file__, target, "--region", "(-1, 2)", "--out", "mine.txt"]
+    return subprocess.run(
+        command, cwd=folder, capture_output=True, text=True, env={**os.environ, **environment}
+    )
+
+
+def lowest(folder, target, files, **environment):
+    done = run(folder, target, files, **environment)
+    assert (done.returncode, done.stderr) == (0, "")
+    (vector,) = vector_format.read(folder / "mine.txt")
+    return round(vector.expected[-2].numbers[-1], 3)
+
+
+# ---- Files with the names of ours, or of those that we import ----
+
+
+@cases("name", ["reference", "kit", "scga", "record", "testfunctions", "random", "argparse"])
+@cases("target", ["{}:sphere", "{}.py:sphere", "model:f", "model.py:f"])
+def test_the_users_file_is_the_one_recorded(name, target, tmp_path):
+    files = {f"{name}.py": SPHERE, "model.py": f"from {name} import sphere as f"}
+    assert lowest(tmp_path, target.format(name), files) == 100
+
+
+@cases(
+    "model, files",
+    [
+        ("from kit.lines import sphere as f", {"kit/__init__.py": "", "kit/lines.py": SPHERE}),
+        ("from kit.lines import sphere as f", {"kit/lines.py": SPHERE}),
+        ("def f(x):\n import reference\n return reference.sphere(x)", {"reference.py": SPHERE}),
+        (
+            "import sys; sys.path.append('lib')\nfrom reference import sphere as f",
+            {"lib/reference.py": SPHERE},
+        ),
+    ],
+    ids=["a package", "one with no __init__", "imported by f", "in a folder that it adds"],
+)
+@BOTH_WAYS
+def test_so_is_one_that_it_imports_in_another_way(model, files, target, tmp_path):
+    assert lowest(tmp_path, target, {"model.py": model, **files}) == 100
+
+
+def test_so_is_one_that_is_installed(tmp_path):
+    files = {"lib/reference.py": SPHERE}
+    assert lowest(tmp_path, "reference:sphere", files, PYTHONPATH=str(tmp_path / "lib")) == 100
+
+
+def test_a_file_does_not_displace_a_module_that_python_starts_with(tmp_path):
+    files = {"os.py": "1 / 0", "model.py": f"import os\n{SPHERE}"}
+    assert lowest(tmp_path, "model.py:sphere", files) == 100
+
+
+# ---- Pickling ----
+
+PICKLES = """
+    import dataclasses, pickle
+
+    @dataclasses.dataclass
+    class Floor:
+        height: "float"
+
+    def f(x):
+        return pickle.loads(pickle.dumps(Floor(100))).height + x[0] * x[0]
+"""
+
+
+@cases("target", ["model:f", "model.py:f", "my model.v2.py:f", "time.py:f", "os.py:f"])
+def test_a_function_may_pickle_its_own_class(target, tmp_path):
+    name = target[:-2].removesuffix(".py")
+    assert lowest(tmp_path, target, {f"{name}.py": PICKLES}) == 100
+
+
+SPAWNS = """
+    import multiprocessing, sys, testfunctions
+    from kit import sphere
+
+    def work(x):
+        sys.exit(round(sphere(x)))
+
+    def f(x, floor=[]):
+        if not floor:
+            worker = multiprocessing.get_context("spawn").Process(target=work, args=([0],))
+            worker.start()
+            worker.join()
+            floor.append(worker.exitcode)
+        return floor[0] + x[0] * x[0]
+"""
+
+
+@BOTH_WAYS
+def test_a_process_that_it_spawns_imports_the_same_files(target, tmp_path):
+    assert lowest(tmp_path, target, {"model.py": SPAWNS, "kit.py": SPHERE}) == 100
+
+
+# ---- Scripts ----
+
+
+@cases("line", ["sys.exit()", "sys.exit(3)", "f = lambda x: sys.exit()"])
+@BOTH_WAYS
+def test_an_exit_gets_a_message_and_a_status_that_is_not_0(line, target, tmp_path):
+    done = run(tmp_path, target, {"model.py": f"import sys\n{line}"})
+    assert done.returncode == 1 and 'model.py", line 2' in done.stderr
+    assert "called sys.exit()" in done.stderr and not (tmp_path / "mine.txt").exists()
+
+
+def test_a_script_is_not_main_runs_once_and_gets_none_of_our_arguments(tmp_path):
+    script = "import sys\nprint(sys.argv)\nif __name__ == '__main__': sys.exit(9)\nf = max"
+    done = run(tmp_path, "model.py:f", {"model.py": script})
+    assert done.returncode == 0 and done.stdout.count("['model.py']") == 1
+    assert not (tmp_path / "__pycache__").exists()
+
+
+@cases("helper", ["from model import FLOOR", "import model\nFLOOR = model.FLOOR"])
+def test_a_script_may_import_a_module_that_imports_from_it(helper, tmp_path):
+    model = "import helper\nFLOOR = 100\ndef f(x): return helper.FLOOR + x[0] * x[0]"
+    assert lowest(tmp_path, "model.py:f", {"model.py": model, "helper.py": helper}) == 100
+
+
+# ---- Our modules are still there for a user who has none of that name ----
+
+
+def test_a_model_may_import_from_the_clone(tmp_path):
+    model = "import scga\nfrom testfunctions import PROBLEMS\nf = PROBLEMS['DJ'].func"
+    assert lowest(tmp_path, "model.py:f", {"model.py": model}) == 0
+
+
+def test_the_kits_function_comes_with_a_note(tmp_path):
+    done = run(tmp_path, "reference:sphere", {})
+    assert done.returncode == 0 and "no module reference, so the kit's is used" in done.stderr
+
+
+def test_the_kits_file_can_be_named(tmp_path):
+    assert lowest(tmp_path, f"{ROOT / 'conformance' / 'reference.py'}:sphere", {}) == 0
+
+
+def test_a_program_that_calls_main_gets_its_own_modules_back(tmp_path, monkeypatch):
+    (tmp_path / "reference.py").write_text(SPHERE)
+    monkeypatch.chdir(tmp_path)
+
+    def state():
+        return [*sys.path, *sys.meta_path, *sys.argv, sys.modules["reference"], sys.modules["scga"]]
+
+    before = state()
+    assert record.main("reference:sphere --region (-1,2) --out mine.txt".split()) == 0
+    assert round(vector_format.read(tmp_path / "mine.txt")[0].expected[-2].numbers[-1]) == 100
+    assert state() == before
