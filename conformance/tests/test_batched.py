@@ -22,6 +22,11 @@ def test_a_batching_port_passes_only_the_batched_check(tmp_path, capsys):
     assert check.main(["--batched", "--fresh", "3", "--seed", "0", *command]) == 0
 
 
+@cases("name", ["h is 0.699", "h is 0.701"])
+def test_the_default_h_is_asked_of_a_batching_port(name):
+    assert faults.first_mismatch(faults.RULE_FAULTS[name].source(), [NAMED["batched-default-h"]])
+
+
 @cases(
     "name, words",
     [

@@ -291,12 +291,12 @@ SINGLE = f"{LIBRARIES}\n{ast.unparse(_Narrow().visit(ast.parse(SOURCE)))}"
 EXACT = ["CAST_TO_INT", "PARSED_AS_INT"]
 REORDERING = ["LAST_CHILD_FIRST", "BATCHING"]
 REORDERING += ["RESTART_AS_ARRAY", "LARGE_SIMPLEX_AS_ARRAY", "ALL_AS_ARRAYS"]
-# These round another way only in what steers a run: g, the wheel or the distance h.
+# These round another way only in what steers a run, so none needs a tolerance.
 STEERING = ["AFRESH", "SELDOM_AFRESH", "BY_ELIMINATION", "H_TIMES_WIDTH", "H_AS_INTERVAL"]
 STEERING += ["CLOSED_FORM", "WHEEL_OF_SIZE_M", "WHEEL_NORMALISED"]
-STEERING += ["WHEEL_IN_LANES", "WHEEL_PAIRWISE", "WHEEL_COMPENSATED"]
+STEERING += ["WHEEL_IN_LANES", "WHEEL_PAIRWISE", "WHEEL_COMPENSATED", "BY_MEANS"]
 ROUNDING = ["RUNNING_SUM", "RUNNING_SUM_IN_TWO_STEPS", "RUNNING_SUM_OF_THE_BEST"]
-ROUNDING += ["RUNNING_SUM_ON_OTHER_KNOTS", "FUSED", "REVERSED", "BY_MEANS", "FROM_THE_WORST"]
+ROUNDING += ["RUNNING_SUM_ON_OTHER_KNOTS", "FUSED", "REVERSED", "FROM_THE_WORST"]
 # By the first words of the row. An exact port may take the route of one that reorders.
 OFFERED = {
     "is exact": EXACT,

@@ -5,7 +5,7 @@ from typing import Any
 
 from kit import recording
 from kit.vector_format import Vector
-from maintain.recipes.starts_and_tapes import uneven
+from maintain.recipes.starts_and_tapes import Start, uneven
 from maintain.recipes.subtle import FINAL_START
 from reference import FUNCTIONS
 
@@ -74,3 +74,8 @@ def vectors() -> Iterator[Vector]:
     yield recording.run(
         "batched-final-start", FINAL_START, "batched", func, uneven(2), source, **short
     )
+
+    # The tries differ only in their first coordinate.
+    draws = [c for u in (0, 0.69999, 0.70001) for c in (u, *[0.3] * 10)]
+    about = "h is 0.7: a try just short of that is refused, and one just past it stands"
+    yield Start("default-h", about, uneven(11), draws, {"population_size": 2}).batched()
