@@ -7,7 +7,7 @@ from statistics import fmean
 
 from pytest import approx, raises
 
-from scga import minimize
+from scga import kelley_nelder_mead, minimize, nelder_mead
 from test_scga import cases, is_plain_success, least_can
 
 
@@ -181,3 +181,30 @@ def test_a_circle_in_huge_bounds_runs_off_towards_a_line_unless_it_has_a_start()
     assert sum(result.x[2] > 1e4 for result in results(1e15)) >= 6
     for result in results(1e15, x0=[1, 1, 1]) + results(100):
         assert result.success and result.x[2] == approx(5)
+
+
+@cases("search", [nelder_mead, kelley_nelder_mead])
+def test_round_starts_in_one_variable_often_stop_astride_the_minimum(search):
+    def bowl(x):
+        return 1 + x[0] ** 2
+
+    stuck = search(bowl, [[5], [5.1]])
+    assert stuck.success and stuck.x == approx([-0.4])
+    ends = [search(bowl, [[a], [a + edge]]).x[0] for a in range(1, 21) for edge in (0.1, 0.5, 1)]
+    assert sum(abs(x) > 0.01 for x in ends) > len(ends) / 3
+    assert minimize(bowl, [(-10, 10)], x0=[5], seed=0).x == approx([0], abs=1e-7)
+
+
+def test_a_model_is_left_at_the_last_point_tried_until_func_is_called_again():
+    model = []
+
+    def misfit(x):
+        model[:] = x
+        return (model[0] - 3) ** 2 + (model[1] - 0.5) ** 2
+
+    far = 0
+    for seed in range(10):
+        result = minimize(misfit, [(0, 10)] * 2, seed=seed)
+        far += math.dist(model, result.x) > 0.01
+        assert misfit(result.x) == result.fun and model == result.x
+    assert far > 5
