@@ -72,9 +72,10 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _write(vector: vector_format.Vector, out: Path) -> None:
+def _write(vector: vector_format.Vector, out: Path, folder: Path) -> None:
     # The vector quotes file names, which can hold bytes that are not UTF-8.
-    out.write_bytes(vector_format.write([vector], "record.py").encode(errors="backslashreplace"))
+    text = vector_format.write([vector], "record.py")
+    (folder / out).write_bytes(text.encode(errors="backslashreplace"))
     best, counts = vector.expected[-2:]
     print(f"{out}: {counts.numbers[0]:.0f} evaluations, lowest value {best.numbers[-1]:g}.")
     longest = max(map(len, vector.inputs))
@@ -107,6 +108,7 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     name = "-".join(options.out.stem.split()) if options.out else ""
     about = f"{Path(options.function).name}, seed {options.seed}"
     source = recording.draws_from(options.seed)
+    folder = Path.cwd()  # The user's code may leave it.
     try:
         with loading.function(options.function, _AT_START) as func:
             vector = recording.run(name or "mine", about, op, func, start, source, **settings)
@@ -117,7 +119,7 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         sys.exit(_EXITED)
     if options.out:
         try:
-            _write(vector, options.out)
+            _write(vector, options.out, folder)
         except OSError as error:
             parser.error(str(error))
     if options.explain is not None:

@@ -2,8 +2,11 @@
 
 The kit's folders are on sys.path, and what it has imported is in sys.modules. Either could take the
 place of a file of the user's that has the same name, so both are set aside while their code runs.
+A standard module that the kit has imported gives way only to a file beside theirs, and not to one
+in a folder that their code adds to sys.path.
 """
 
+import builtins
 import contextlib
 import importlib
 import sys
@@ -24,17 +27,28 @@ class NotFound(Exception):
     """The command names nothing. An error in the user's own module is not this, and goes on up."""
 
 
+def _is_code(spec: Optional[ModuleSpec]) -> bool:
+    """Any folder can be imported. One of data, or this clone, is still no module of the user's."""
+    if spec is None or spec.origin is not None:
+        return spec is not None
+    folders = [Path(place) for place in spec.submodule_search_locations or []]
+    return any(folder.resolve() != _CLONE and any(folder.rglob("*.py")) for folder in folders)
+
+
 class _LastResort:
     """Finds a module of this repository, such as testfunctions, if the user's python has none."""
 
     @staticmethod
     def find_spec(name: str, path: Any = None, target: Any = None) -> Optional[ModuleSpec]:
-        if path is not None:
+        ours = PathFinder.find_spec(name, [str(_KIT), str(_CLONE)]) if path is None else None
+        if ours is None:
             return None
-        spec = PathFinder.find_spec(name, [str(_KIT)])
-        if spec:
+        others = [f for f in sys.meta_path if f is not _LastResort and hasattr(f, "find_spec")]
+        if any(_is_code(finder.find_spec(name, None)) for finder in others):
+            return None
+        if ours.origin and _KIT in Path(ours.origin).parents:
             print(f"Note: you have no module {name}, so the kit's is used.", file=sys.stderr)
-        return spec or PathFinder.find_spec(name, [str(_CLONE)])
+        return ours
 
 
 def _is_in(folder: Path, name: str) -> bool:
@@ -58,9 +72,13 @@ def _set_aside(folder: Path, at_start: Set[str]) -> dict[str, ModuleType]:
 @contextlib.contextmanager
 def _their_python(source: str, folder: Path, at_start: Set[str]) -> Iterator[None]:
     path, argv, taken = sys.path[:], sys.argv, _set_aside(folder, at_start)
-    sys.path[:] = [str(folder), *(p for p in path if Path(p).resolve() not in (_KIT, _CLONE))]
+    # Python put the kit's folder first, and we put the clone before that. The rest are theirs.
+    places = [Path(entry).resolve() for entry in path]
+    added = places.index(_KIT) + 1 if _KIT in places else 0
+    theirs = [p for i, p in enumerate(path) if i >= added or places[i] not in (_KIT, _CLONE)]
+    sys.path[:] = [str(folder), *theirs]
     sys.argv = [source]
-    sys.meta_path.append(_LastResort)
+    sys.meta_path.insert(0, _LastResort)
     try:
         yield
     finally:
@@ -69,29 +87,39 @@ def _their_python(source: str, folder: Path, at_start: Set[str]) -> Iterator[Non
         sys.modules.update(taken)
 
 
-def _run(file: Path, name: str) -> ModuleType:
-    """The module stays in sys.modules, where pickle looks for its classes."""
-    module = sys.modules[name] = ModuleType(name)
-    module.__file__ = str(file)
+@contextlib.contextmanager
+def _as_a_script(module: ModuleType) -> Iterator[None]:
+    """While a script loads, a helper that imports it gets a second copy, not a half-made one."""
+    plain = builtins.__import__
+
+    def importing(
+        name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+    ) -> ModuleType:
+        # pickle imports it too, and must get this copy. It passes no globals, or a list.
+        by_statement = globals is not None and not isinstance(fromlist, list) and level == 0
+        if by_statement and sys.modules.get(name) is module:
+            del sys.modules[name]
+        return plain(name, globals, locals, fromlist, level)
+
+    vars(builtins)["__import__"] = importing
     try:
-        exec(compile(file.read_bytes(), file, "exec"), vars(module))
-    except BaseException:
-        sys.modules.pop(name, None)
-        raise
-    return module
+        yield
+    finally:
+        if builtins.__import__ is importing:  # or else the script has put in its own
+            builtins.__import__ = plain
 
 
 def _from_file(file: Path) -> ModuleType:
-    name = file.stem
-    spec = None if "." in name or name in sys.modules else util.find_spec(name)
-    if spec and spec.origin and Path(spec.origin).resolve() == file.resolve():
-        try:
-            return _run(file, name)
-        except (ImportError, AttributeError) as error:
-            # A script may import a module that imports from it, though a module may not.
-            if f"module {name!r}" not in str(error) and f"from {name!r}" not in str(error):
-                raise
-    return _run(file, _NAMELESS)
+    """It goes by the name that `import` would give it, so that pickle can find its classes."""
+    spec = None if "." in file.stem or file.stem in sys.modules else util.find_spec(file.stem)
+    is_importable = spec and spec.origin and Path(spec.origin).resolve() == file.resolve()
+    name = file.stem if is_importable else _NAMELESS
+    module = sys.modules[name] = ModuleType(name)
+    vars(module).update(__file__=str(file), __cached__=None)
+    with _as_a_script(module):
+        exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    sys.modules[name] = module
+    return module
 
 
 def _from_name(name: str) -> ModuleType:
@@ -123,4 +151,4 @@ def function(target: str, at_start: Set[str]) -> Iterator[Any]:
 
 
 if __name__ == "__mp_main__":  # See _set_aside.
-    sys.meta_path.append(_LastResort)
+    sys.meta_path.insert(0, _LastResort)

@@ -1,6 +1,7 @@
 """record.py loads the user's code as their own python would, whatever its files are called."""
 
 import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -128,22 +129,53 @@ def test_a_script_is_not_main_runs_once_and_gets_none_of_our_arguments(tmp_path)
     assert not (tmp_path / "__pycache__").exists()
 
 
-@cases("helper", ["from model import FLOOR", "import model\nFLOOR = model.FLOOR"])
+@cases(
+    "helper",
+    [
+        "from model import FLOOR",
+        "from model import *",
+        "import model\nFLOOR = model.FLOOR",
+        "try: from model import FLOOR\nexcept ImportError: FLOOR = 1",
+    ],
+)
 def test_a_script_may_import_a_module_that_imports_from_it(helper, tmp_path):
     model = "import helper\nFLOOR = 100\ndef f(x): return helper.FLOOR + x[0] * x[0]"
     assert lowest(tmp_path, "model.py:f", {"model.py": model, "helper.py": helper}) == 100
+
+
+def test_a_script_may_have_a_helper_pickle_its_class_as_it_loads(tmp_path):
+    helper = "import pickle\ndef copy(item): return pickle.loads(pickle.dumps(item))"
+    model = textwrap.dedent(PICKLES) + "import helper\nassert helper.copy(Floor(1)) == Floor(1)"
+    assert lowest(tmp_path, "model.py:f", {"model.py": model, "helper.py": helper}) == 100
+
+
+def test_a_script_that_changes_folder_does_not_move_the_vector(tmp_path):
+    files = {"sub/model.py": f"import os\nos.chdir('sub')\n{SPHERE}", "sub/mine.txt": "keep"}
+    assert lowest(tmp_path, "sub/model.py:sphere", files) == 100
+    assert (tmp_path / "sub/mine.txt").read_text() == "keep"
 
 
 # ---- Our modules are still there for a user who has none of that name ----
 
 
 def test_a_model_may_import_from_the_clone(tmp_path):
-    model = "import scga\nfrom testfunctions import PROBLEMS\nf = PROBLEMS['DJ'].func"
+    model = "import scga, docs.example\nfrom testfunctions import PROBLEMS\nf = PROBLEMS['DJ'].func"
     assert lowest(tmp_path, "model.py:f", {"model.py": model}) == 0
 
 
-def test_the_kits_function_comes_with_a_note(tmp_path):
-    done = run(tmp_path, "reference:sphere", {})
+@cases("path", ["", "scga"])
+def test_a_clone_named_scga_does_not_hide_scga_py(path, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "conformance/kit", tmp_path / "scga/conformance/kit")
+    for name in ("scga.py", "conformance/record.py", "conformance/reference.py"):
+        shutil.copy(ROOT / name, tmp_path / "scga" / name)
+    monkeypatch.setattr(record, "__file__", "scga/conformance/record.py")
+    files = {"model.py": f"from scga import minimize\n{SPHERE}"}
+    assert lowest(tmp_path, "model.py:sphere", files, PYTHONPATH=path) == 100
+
+
+@cases("files", [{}, {"reference/data.csv": "1,2"}], ids=["alone", "beside a folder of data"])
+def test_the_kits_function_comes_with_a_note(files, tmp_path):
+    done = run(tmp_path, "reference:sphere", files)
     assert done.returncode == 0 and "no module reference, so the kit's is used" in done.stderr
 
 
