@@ -74,9 +74,9 @@ def test_a_right_port_passes_each_of_its_routes(port):
 
 @cases("port", right_ports.ROUNDING)
 def test_a_port_that_rounds_another_way_has_a_hundredfold_to_spare(port):
-    # These two are released, and refuse no port. A running centroid drifts by up to 3e-10 in them.
-    long_final_stages = {"batched-restarts", "batched-large-kelley"}
-    assert set(refusals(port, EXACT + BATCHED, 1e-11, {})) <= long_final_stages
+    # These refuse no port, so they keep their bytes. A running centroid drifts by up to 4e-10.
+    long_searches = {"batched-restarts", "batched-large-kelley", "batched-local-iterations-high"}
+    assert set(refusals(port, EXACT + BATCHED, 1e-11, {})) <= long_searches
 
 
 @cases("port", ["RESTART_AS_ARRAY", "LARGE_SIMPLEX_AS_ARRAY"])

@@ -5,7 +5,7 @@ import math
 
 from maintain.ports import faults
 from scga import Parameters
-from support import BATCHED, EXACT, UTMOST, VECTORS, changed, swapped
+from support import BATCHED, UTMOST, VECTORS, swapped
 from test_scga import cases
 
 COUNTS = {"n", "size", "pool", "left", "generation", "trials", "seed"}
@@ -17,25 +17,6 @@ def test_a_whole_number_in_a_request_can_be_multiplied_by_1000_in_a_32_bit_int()
         c for v in VECTORS + BATCHED for k, xs in v.given().items() if k in COUNTS for c in xs
     ]
     assert 2**16 < max(counts) < 2**31 / 1000
-
-
-# An end is exact, however it is worked out, if it is eta_max or a whole number over a power of 2.
-MOVED_ENDS = """
-    import bisect, itertools
-
-    def _select(run, M):
-        ends = list(itertools.accumulate(_ranking(run, M)))[:-1]
-        for k in range(M - 1):
-            if M & (M - 1) or (k > 0 and run.p.eta_max > 1):
-                ends[k] += {}
-        return [bisect.bisect_right(ends, run.draw()) for _ in range(M)]
-"""
-
-
-@cases("error", [1e-12, -1e-12])
-def test_no_run_depends_on_how_the_end_of_a_slot_is_rounded(error):
-    spinning = [v for v in EXACT + BATCHED if "draws" in v.given()]
-    assert faults.first_mismatch(changed(MOVED_ENDS.format(error)), spinning) is None
 
 
 @cases("error", [1e-12, -1e-12])

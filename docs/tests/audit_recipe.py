@@ -50,9 +50,7 @@ def test_an_alpha_left_over_from_an_earlier_run_is_caught():
     assert any(failures(source + "alpha = 0.0\n", "test_within_rounding"))
 
 
-@cases(
-    "port", [*right_ports.EXACT, *right_ports.REORDERING, *right_ports.STEERING, "OWN_GENERATOR"]
-)
+@cases("port", [*right_ports.EXACT, *right_ports.REORDERING, *right_ports.STEERING])
 def test_an_exact_port_passes_to_the_bit(port):
     assert not list(failures(getattr(right_ports, port), "test_to_the_bit"))
 

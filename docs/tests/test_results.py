@@ -36,9 +36,11 @@ def test_the_recipe_that_moves_the_ranges_takes_f1_off_its_minimum(s, tmp_path):
     (tmp_path / "paper_tables.py").write_text(script, encoding="utf-8")
     for name in ("scga.py", "testfunctions.py"):
         shutil.copy(ROOT / name, tmp_path)
-    flags = "--table 1 --table 3 --functions Z2,F1 --jobs 1 --format csv".split()
+    (typed,) = re.findall(rf"`(--table paper --functions ){','.join(SEVEN)}`", PAGE)
+    flags = f"{typed} Z2,F1 --jobs 1 --format csv".split()  # The other five take longer.
     out = subprocess.check_output([sys.executable, "paper_tables.py", *flags], cwd=tmp_path)
-    z2, f1 = csv.DictReader(out.decode().splitlines())
+    rows = {row["function"]: row for row in csv.DictReader(out.decode().splitlines())}
+    z2, f1 = rows["Z2"], rows["F1"]
     assert z2["agreement"] == "matches" and 65 < float(f1["rate"]) < 85  # Each cos has its own.
 
 

@@ -66,6 +66,11 @@ WHEEL_IN_LANES = _wheel("in_lanes(p_s[: k + 1])")
 WHEEL_PAIRWISE = _wheel("pairwise(p_s[: k + 1])")
 WHEEL_COMPENSATED = _wheel("compensated(p_s[: k + 1])")
 
+# These stand for any other formula: each end is a little off, unless no formula can round it.
+# That is so if M is a power of 2, and the end is the first or the slots are all alike.
+_OFF = "in_order(p_s[: k + 1]) + ({} if M & (M - 1) or (k > 0 and eta > 1) else 0)"
+WHEEL_HIGH, WHEEL_LOW = _wheel(_OFF.format(1e-12)), _wheel(_OFF.format(-1e-12))
+
 # The distance is held against h times the width, which saves a division.
 H_TIMES_WIDTH = _swapped(
     "_starting_points", "abs(a - b) / (hi - lo)", "float(abs(a - b) >= p.h * (hi - lo))"
@@ -288,12 +293,12 @@ SINGLE = f"{LIBRARIES}\n{ast.unparse(_Narrow().visit(ast.parse(SOURCE)))}"
 
 # ---- The rows of the table in docs/oracle.md ----
 
-EXACT = ["CAST_TO_INT", "PARSED_AS_INT"]
+EXACT = ["CAST_TO_INT", "PARSED_AS_INT", "OWN_GENERATOR"]
 REORDERING = ["LAST_CHILD_FIRST", "BATCHING"]
 REORDERING += ["RESTART_AS_ARRAY", "LARGE_SIMPLEX_AS_ARRAY", "ALL_AS_ARRAYS"]
 # These round another way only in what steers a run, so none needs a tolerance.
 STEERING = ["AFRESH", "SELDOM_AFRESH", "BY_ELIMINATION", "H_TIMES_WIDTH", "H_AS_INTERVAL"]
-STEERING += ["CLOSED_FORM", "WHEEL_OF_SIZE_M", "WHEEL_NORMALISED"]
+STEERING += ["CLOSED_FORM", "WHEEL_OF_SIZE_M", "WHEEL_NORMALISED", "WHEEL_HIGH", "WHEEL_LOW"]
 STEERING += ["WHEEL_IN_LANES", "WHEEL_PAIRWISE", "WHEEL_COMPENSATED", "BY_MEANS"]
 ROUNDING = ["RUNNING_SUM", "RUNNING_SUM_IN_TWO_STEPS", "RUNNING_SUM_OF_THE_BEST"]
 ROUNDING += ["RUNNING_SUM_ON_OTHER_KNOTS", "FUSED", "REVERSED", "FROM_THE_WORST"]

@@ -3,7 +3,7 @@
 That is 0 against -0, and two neighbouring doubles, near 1 and near 0. The name of a vector ends
 with its margin. The file sorts late, so a port with a plainer fault fails a plainer vector first.
 
-The rules in __init__.py hold here too:
+These ask nothing new of a right port:
 
 - Where neighbours decide a step, the vector is a whole run, at level 2, since a port in single
   precision could not pass it.

@@ -150,19 +150,21 @@ def vectors() -> Iterator[Vector]:
     yield _long_search()
 
 
-def _long_walk(parameter: str, about: str, **settings: Any) -> Vector:
-    """With rho chi = 1, a simplex walks from 4096 to 0 in strides of 1.5, and nothing rounds."""
-    name = f"batched-{parameter.replace('_', '-')}-high"
-    about += ". With rho 0.5, each expansion keeps the stride"
-    settings.update(rho=0.5, edge=1 / 8192, final_edge=1, max_generations=0)
-    func, draws = FUNCTIONS["sphere"], itertools.repeat(0.5)
-    return recording.run(name, about, "batched", func, [(0, 3 * 4096)], draws, **settings)
-
-
 def batched_vectors() -> Iterator[Vector]:
+    def walk(name: str, about: str, region: Any, **settings: Any) -> Vector:
+        draws, func = itertools.repeat(0.5), FUNCTIONS["sphere"]
+        return recording.run(f"batched-{name}", about, "batched", func, region, draws, **settings)
+
     yield from _runs("batched")
     yield from (start.batched() for start in _starts())
 
+    # With so little expansion, a small simplex is still walking down the slope after 300 steps.
+    no_loop = {"final_edge": 1, "max_generations": 0}
+    slow = {"chi": 1.0001, "edge": 1e-4, **no_loop, "local_iterations": 300, "max_iterations": 1}
     about = _about("local_iterations", 300, "more than a byte can count")
-    yield _long_walk("local_iterations", about, local_iterations=300, max_iterations=1)
-    yield _long_walk("max_iterations", _PAST_THE_DEFAULT, max_iterations=MANY + 1)
+    yield walk("local-iterations-high", about, [(1, 2)], **slow)
+
+    # Over thousands of steps rounding would pile up. From 4096 in strides of 1.5, nothing rounds.
+    exact = {"max_iterations": MANY + 1, "rho": 0.5, "edge": 1 / 8192, **no_loop}
+    about = f"{_PAST_THE_DEFAULT}. With rho 0.5, each expansion keeps the stride"
+    yield walk("max-iterations-high", about, [(0, 3 * 4096)], **exact)

@@ -4,7 +4,7 @@ That is past where libraries change their method, or a small type runs out: over
 and vertices, 16 parents in a group, and 256 chromosomes. faults-sizes.txt has a wrong variant for
 each place. Most coordinates are 0, which keeps the files small. The others show the order of a sum.
 
-The rules in __init__.py hold here too. So the last bits of g, |g| and alpha decide nothing: those
+The last bits of g, |g| and alpha depend on the solver, and so may decide nothing: those
 sums and searches are only shown to reach their last item. And the ops `initial`, `generation` and
 `nelder_mead` add only what is exact in any order, so a port that passed one of them still does.
 Nor does the order of the wheel's sums decide anything, since a port may use their closed form.
