@@ -4,7 +4,8 @@
     python conformance/check.py --vectors mine.txt ./my-port
 
 The function takes a list of floats and returns a number. The port never needs it: its
-values go on a tape. Its file loads as under your own python, but is not __main__.
+values go on a tape. Its file finds the modules that your own python would, but is not __main__.
+So a helper that imports the file later, from inside a function, gets that same copy.
 
 With --explain in place of --out, no file is written, and what scga.py did in one
 generation of that run is printed:

@@ -89,7 +89,10 @@ def _their_python(source: str, folder: Path, at_start: Set[str]) -> Iterator[Non
 
 @contextlib.contextmanager
 def _as_a_script(module: ModuleType) -> Iterator[None]:
-    """While a script loads, a helper that imports it gets a second copy, not a half-made one."""
+    """While a script loads, a helper's import statement gets a second copy, not a half-made one.
+
+    That copy then has the name, so the first goes on under another, as __main__ would.
+    """
     plain = builtins.__import__
 
     def importing(
@@ -98,7 +101,7 @@ def _as_a_script(module: ModuleType) -> Iterator[None]:
         # pickle imports it too, and must get this copy. It passes no globals, or a list.
         by_statement = globals is not None and not isinstance(fromlist, list) and level == 0
         if by_statement and sys.modules.get(name) is module:
-            del sys.modules[name]
+            sys.modules[_NAMELESS], module.__name__ = sys.modules.pop(name), _NAMELESS
         return plain(name, globals, locals, fromlist, level)
 
     vars(builtins)["__import__"] = importing
@@ -118,7 +121,6 @@ def _from_file(file: Path) -> ModuleType:
     vars(module).update(__file__=str(file), __cached__=None)
     with _as_a_script(module):
         exec(compile(file.read_bytes(), file, "exec"), vars(module))
-    sys.modules[name] = module
     return module
 
 

@@ -149,6 +149,13 @@ def test_a_script_may_have_a_helper_pickle_its_class_as_it_loads(tmp_path):
     assert lowest(tmp_path, "model.py:f", {"model.py": model, "helper.py": helper}) == 100
 
 
+def test_a_script_and_a_helper_that_imports_it_may_each_pickle_their_own_copy(tmp_path):
+    helper = "import pickle, model\ndef check(): pickle.dumps(model.Floor(1))"
+    model = f"import helper\n{textwrap.dedent(PICKLES)}\nf([0])\n"
+    model += "def g(x): return helper.check() or f(x)"
+    assert lowest(tmp_path, "model.py:g", {"model.py": model, "helper.py": helper}) == 100
+
+
 def test_a_script_that_changes_folder_does_not_move_the_vector(tmp_path):
     files = {"sub/model.py": f"import os\nos.chdir('sub')\n{SPHERE}", "sub/mine.txt": "keep"}
     assert lowest(tmp_path, "sub/model.py:sphere", files) == 100
