@@ -10,12 +10,13 @@ import os
 import random
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Optional
 
-from kit import HAS_SCGA, compare, port, shapes, significance, streams, vector_format
+from kit import HAS_SCGA, one_process, port, shapes, streams, vector_format
+from kit.judging import Judge, request
 from kit.vector_format import BATCHED, FOLDER, Vector
 
 _ADD_BATCHED = "the op 'batched' is asked only of ports that reorder evaluations: add --batched"
@@ -29,34 +30,7 @@ def failure(
     vector: Vector, command: Sequence[str], tolerance: float, timeout: float, explain: bool = False
 ) -> list[str]:
     """Why the port fails this vector; nothing if it passes."""
-    keywords = {"trial"} if vector.level == 3 else {"eval", *(e.keyword for e in vector.expected)}
-    if vector.op == "scga":  # A run can be cut short before its first such line.
-        keywords.add("population")
-    sizes = [len(line.numbers) + 1 for line in vector.expected]
-    mismatch = None
-    with port.started(command, vector.request(), timeout) as process:
-        answer = process.answer(keywords, sum(sizes), max(sizes))
-        if vector.level == 3:
-            report = significance.differences(vector, answer)
-        else:
-            mismatch = compare.first_mismatch(vector, answer, tolerance)
-            report = mismatch.report if mismatch else []
-        answer.close()
-    trouble = [text for text in (process.ending, process.unreadable) if text]
-    if mismatch and mismatch.actual:  # the mismatch leads, because it usually causes the rest
-        report += [f"later, {text}" for text in trouble]
-    elif mismatch:
-        report = (trouble or ["the port stopped early, perhaps because a tape ran out"]) + report
-    else:
-        report = trouble or report
-    # Is the port really at fault? The committed vectors are known to be sound, and fair.
-    users_own = vector.file and FOLDER not in Path(vector.file).resolve().parents
-    if report and users_own and HAS_SCGA and vector.op in shapes.OPS:
-        import_module("kit.blame").refuse_if_damaged(vector, tolerance)
-    report += [f"stderr: {text}" for text in process.stderr if report]
-    if mismatch and explain:
-        report += import_module("kit.explain").explain(vector, mismatch, tolerance)
-    return report
+    return Judge(command, tolerance, timeout, explain).alone(vector).report
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -64,10 +38,12 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("--level", type=int, choices=[1, 2, 3], action="append", help="default: all")
     add("--op", action="append", help="only this operation; may be repeated")
+    add("--o", action="append", dest="op", help=argparse.SUPPRESS)  # a released abbreviation
     add("--vector", action="append", metavar="NAME", help="only this vector; may be repeated")
     add("--tolerance", type=float, default=0.0, help="allow TOLERANCE * max(1, |expected|)")
     add("--timeout", type=float, help="seconds for each vector; default: 60, or 300 at level 3")
     add("--keep-going", action="store_true", help="do not stop at the first failure")
+    add("--one-process", action="store_true", help="start the port once, for all the requests")
     add("--explain", action="store_true", help="show what scga.py did in the failed generation")
     add("--vectors", type=Path, action="append", metavar="PATH", help="other files or folders")
     add("--batched", action="store_true", help="for a port that reorders a generation's calls")
@@ -140,19 +116,28 @@ def _progress(text: str) -> None:
         print(f"\r{text[:79]:<79}\r", end="", file=sys.stderr, flush=True)
 
 
+def _one_by_one(
+    vectors: Iterable[Vector], judge: Judge, announce: one_process.Announce
+) -> Iterator[one_process.Failure]:
+    """The failures of a port that is started for each vector."""
+    for number, vector in enumerate(vectors, 1):
+        announce(number, vector.name)
+        timeout = judge.seconds(vector)
+        if report := failure(vector, judge.command, judge.tolerance, timeout, judge.explain):
+            yield one_process.Failure(number, vector, report)
+
+
 def _check(
     vectors: Iterable[Vector], total: int, command: list[str], options: argparse.Namespace
 ) -> tuple[int, int]:
     """How many vectors pass, and how many fail."""
-    passed = failed = 0
-    for vector in vectors:
-        timeout = options.timeout or (300.0 if vector.level == 3 else 60.0)
-        _progress(f"[{passed + failed + 1}/{total}] {vector.name}")
-        report = failure(vector, command, options.tolerance, timeout, options.explain)
+    judge = Judge(command, options.tolerance, options.timeout, options.explain)
+    failures = one_process.failures if options.one_process else _one_by_one
+    failed = 0
+    for number, vector, report in failures(
+        vectors, judge, lambda number, text: _progress(f"[{number}/{total}] {text}")
+    ):
         _progress("")
-        if not report:
-            passed += 1
-            continue
         failed += 1
         report.append(f"it probes: {vector.about}")
         if options.fresh:
@@ -160,8 +145,9 @@ def _check(
         print(f"FAIL vector {vector.name} (level {vector.level}, op {vector.op})")
         print("\n".join(f"  {text}" for text in report), flush=True)
         if not options.keep_going:
-            break
-    return passed, failed
+            return number - 1, 1
+    _progress("")
+    return total - failed, failed
 
 
 def _main(parser: argparse.ArgumentParser, options: argparse.Namespace) -> int:
@@ -184,7 +170,7 @@ def _main(parser: argparse.ArgumentParser, options: argparse.Namespace) -> int:
     if options.list or options.request:
         for v in vectors:
             entry = f"{v.name} (level {v.level}, op {v.op}, {v.origin}): {v.about}\n"
-            print(v.request() if options.request else entry, end="")
+            print(request(v, options.one_process) if options.request else entry, end="")
         return 0
     if any(word.startswith("--") and word[2:].replace("-", "_") in options for word in command):
         print("Note: options that follow COMMAND go to the port.", file=sys.stderr)

@@ -1,4 +1,4 @@
-"""scga.py as a port: one request in, one answer out. Each op calls the real step."""
+"""scga.py as a port: it reads requests and prints answers. Each op calls the real step."""
 
 import dataclasses
 import math
@@ -154,8 +154,25 @@ def respond(request: str, say: _Say) -> None:
         say("counts", [result.nfev, result.nit, result.success], "2.1 step 6")
 
 
-if __name__ == "__main__":
-    text = "" if sys.stdin.isatty() else sys.stdin.read()
-    if "op" not in text.split():
+def _print(keyword: str, numbers: Any, _step: str) -> None:
+    print(keyword, *map(float, numbers))
+
+
+def _main() -> None:
+    """Answer each request as its line `end` arrives, or the only one when the input ends."""
+    request, answered = "", False
+    for line in [] if sys.stdin.isatty() else sys.stdin:
+        if line.strip() == "end":
+            respond(request, _print)
+            print("end", flush=True)
+            request, answered = "", True
+        else:
+            request += line
+    if "op" in request.split():
+        respond(request, _print)
+    elif not answered:
         sys.exit("Pipe in a request, such as one from: check.py --request --vector reflect")
-    respond(text, lambda keyword, numbers, _: print(keyword, *map(float, numbers)))
+
+
+if __name__ == "__main__":
+    _main()

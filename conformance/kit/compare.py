@@ -188,8 +188,10 @@ def first_mismatch(
                 report.append(f"last agreed: {_place(vector, index - 1)}")
             elif index:
                 report.append(f"last agreed: section {vector.expected[index - 1].step}")
-            report += _tie_hint(vector, index)
-            if actual and actual.keyword == expected.keyword:
+            if not actual or actual.keyword != expected.keyword:
+                report += _tie_hint(vector, index)
+            elif len(actual.numbers) == len(expected.numbers):  # Ties cannot change that count.
+                report += _tie_hint(vector, index)
                 report += _vertex_hint(vector, index, _is_slight(expected, actual, at))
             report += _hints(vector, index, actual)
             return Mismatch(expected.step, report, index, actual)

@@ -41,6 +41,14 @@ def parse_number(word: str) -> float:
         raise ValueError(f"{word[:40]!r} is not a number{hint}") from None
 
 
+def starts_with_a_number(text: str) -> bool:
+    try:
+        parse_number(text.split(None, 1)[0])
+    except ValueError:
+        return False
+    return True
+
+
 def parse_line(text: str) -> Line:
     if not text.strip():
         raise ValueError("a keyword is missing")

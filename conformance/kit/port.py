@@ -1,7 +1,8 @@
-"""Run a port on one request, read its answer as it comes, and survive whatever it does."""
+"""Run a port on its requests, read its answers as they come, and survive whatever it does."""
 
 import contextlib
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,33 +11,58 @@ import threading
 import time
 from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
-from typing import Optional
+from typing import IO, NamedTuple, Optional
 
-from kit.lines import Line, content, parse_line
+from kit.lines import Line, content, parse_line, starts_with_a_number
 
-_SPARE_BYTES = 20_000_000  # for comments and logging, beyond what the answer needs
+END = "end"  # With --one-process, this line follows each request and each answer.
+_SPARE_BYTES = 20_000_000  # for comments and logging, beyond what an answer needs
 _BYTES_A_NUMBER = 128  # 32 characters of UTF-32
 _GRACE = 0.5  # seconds in which a port that is already wrong may still show a crash
 _ENDLESS = "the port was stopped: it printed without end"
 
 
+class Requests(NamedTuple):
+    """What one process of the port is asked."""
+
+    text: IO[bytes]  # Its standard input is the rest of this file.
+    number: int  # of requests
+    widest: int  # No line of a correct answer has more words than this.
+    with_end: bool  # whether END follows each request
+
+
 class Port:
-    """One process of the port. After close(), the three reports say how it misbehaved."""
+    """One process of the port. After close(), its attributes say how it misbehaved."""
 
     def __init__(
-        self, process: "subprocess.Popen[bytes]", folder: Path, timeout: float, signals: list[int]
+        self,
+        process: "subprocess.Popen[bytes]",
+        out: IO[bytes],
+        err: IO[bytes],
+        requests: Requests,
+        signals: list[int],
     ) -> None:
-        self.process, self.folder, self.timeout = process, folder, timeout
-        self.signals = signals  # those that have told the checker to end
-        self.deadline = time.monotonic() + timeout
-        self.most_bytes = _SPARE_BYTES
-        self.ending: Optional[str] = None  # it crashed, hung or printed without end
+        self.process, self._out, self._err = process, out, err
+        self._signals = signals  # those that have told the checker to end
+        self._longest = 1_000_000 + _BYTES_A_NUMBER * requests.widest
+        self._lines = content(self._output(), self._longest)
+        self._closed = False
+
+        # The limits hold for each answer. Its output is counted from these places in the files.
+        self._starts = {out: 0, err: 0}
+        self._timeout = self._deadline = self._most_bytes = 0.0
+
+        self.answers_left = requests.number  # not counting the one that is being read
+        self.is_silent = True  # No line of this answer has come.
+        self.saw_end = False  # The line END has followed this answer.
+        self.ending: Optional[str] = None  # It crashed, hung or printed without end.
         self.unreadable: Optional[str] = None
+        self.line_continues = False  # The line after the last one read starts with a number.
         self.stderr: list[str] = []  # its last few lines
 
     def _running(self) -> bool:
-        """Is there more to wait for? A port that has overstepped a limit is stopped here."""
-        if self.ending or self.signals:
+        """Is there more to wait for? A port that has exceeded a limit is stopped here."""
+        if self.ending or self._signals or self._closed:
             return False
         if self.process.poll() is not None:
             code = self.process.returncode
@@ -44,33 +70,50 @@ class Port:
                 how = f"signal {-code}" if code < 0 else f"exit status {code}"
                 self.ending = f"the port crashed, with {how}"
             return False
-        if time.monotonic() > self.deadline:
-            self.ending = f"the port hung, or needs a --timeout of more than {self.timeout:g} s"
-        elif max((self.folder / name).stat().st_size for name in ("out", "err")) > self.most_bytes:
+        if time.monotonic() > self._deadline:
+            self.ending = f"the port hung, or needs a --timeout of more than {self._timeout:g} s"
+        elif any(_size(file) - start > self._most_bytes for file, start in self._starts.items()):
             self.ending = _ENDLESS
         if self.ending:
             self.kill()
         return not self.ending
 
     def _output(self) -> Iterator[bytes]:
-        with (self.folder / "out").open("rb", buffering=0) as out:
-            while out.tell() <= self.most_bytes:
-                running, chunk = self._running(), out.read(1 << 16)
-                if chunk:
-                    yield chunk
-                elif running:
-                    time.sleep(0.002)
-                else:
-                    return
-            self.ending = _ENDLESS
+        # The port may be many requests ahead of us. So its state is examined only when we have
+        # read all of its output, because it is then at work on the answer that we are waiting for.
+        running = True
+        while not self._signals:
+            if self._out.tell() - self._starts[self._out] > self._most_bytes:
+                self.ending = _ENDLESS
+                return
+            if chunk := self._out.read(1 << 16):
+                yield chunk
+            elif not running:
+                return
+            elif running := self._running():
+                time.sleep(0.002)
 
-    def answer(self, keywords: set[str], numbers: int, widest: int) -> Generator[Line, None, None]:
-        """Its lines, as far as they can be read, given the size of the right answer."""
-        self.most_bytes = _SPARE_BYTES + _BYTES_A_NUMBER * numbers
-        longest = 1_000_000 + _BYTES_A_NUMBER * widest
-        for number, text, whole in content(self._output(), longest):
+    def answer(self, keywords: set[str], words: int, timeout: float) -> Generator[Line, None, None]:
+        """The next answer's lines, as far as they can be read. A correct one has so many words.
+
+        The last answer is read to the end of the output, so that the port's exit is judged too.
+        """
+        self._timeout, self._deadline = timeout, time.monotonic() + timeout
+        self._most_bytes = _SPARE_BYTES + _BYTES_A_NUMBER * words
+        self.answers_left -= 1
+        self.is_silent, self.saw_end = True, False
+        for number, text, whole in self._lines:
+            self.is_silent = False
             try:
-                if len(text) > longest:
+                if self.saw_end:
+                    raise ValueError(f"it follows the last '{END}'")
+                if text == END and END not in keywords:  # Any port may print it, even unasked.
+                    self.saw_end = True
+                    if not self.answers_left:
+                        continue
+                    self._starts = {self._out: self._out.tell(), self._err: _size(self._err)}
+                    return
+                if len(text) > self._longest:
                     raise ValueError("it is far too long")
                 if not whole and self.ending:
                     raise ValueError("it was cut short")
@@ -85,14 +128,17 @@ class Port:
             yield line
 
     def close(self) -> None:
-        """Stop the port, once it has had a moment to end by itself."""
+        """Stop the port. After its last request, it first gets a moment to end by itself."""
         enough = time.monotonic() + _GRACE
-        while self._running() and time.monotonic() < enough:
+        while not self.answers_left and self._running() and time.monotonic() < enough:
             time.sleep(0.002)
         self.kill()
-        with (self.folder / "err").open("rb") as err:
-            err.seek(max(0, os.fstat(err.fileno()).st_size - 2000))
-            self.stderr = [text.words[:200] for text in content([err.read(2000)])][-5:]
+        self._closed = True
+        following = next(self._lines, None)
+        self.line_continues = following is not None and starts_with_a_number(following.words)
+        if self.ending or not self.answers_left:  # Otherwise, these may be about a later request.
+            self._err.seek(max(0, _size(self._err) - 2000))
+            self.stderr = [text.words[:200] for text in content([self._err.read(2000)])][-5:]
 
     def kill(self) -> None:
         """End the port and, where the system allows, whatever it started."""
@@ -102,6 +148,10 @@ class Port:
             with contextlib.suppress(ProcessLookupError, PermissionError):  # all gone already
                 os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
+
+
+def _size(file: IO[bytes]) -> int:
+    return os.fstat(file.fileno()).st_size
 
 
 class CannotCheck(Exception):
@@ -133,11 +183,14 @@ def _signals_deferred() -> Iterator[list[int]]:
 
 
 @contextlib.contextmanager
-def started(command: Sequence[str], request: str, timeout: float) -> Iterator[Port]:
+def started(command: Sequence[str], requests: Requests) -> Iterator[Port]:
     # Files, not pipes: a port that never reads or never stops writing blocks nobody.
-    with _signals_deferred() as signals, tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "in").write_bytes(request.encode())
+    with _signals_deferred() as signals, contextlib.ExitStack() as afterwards:
+        folder = Path(tempfile.mkdtemp())
+        # On Windows, a process that the port started may outlive it, and hold these files open.
+        afterwards.callback(shutil.rmtree, folder, ignore_errors=True)
+        with open(folder / "in", "wb") as copy:
+            shutil.copyfileobj(requests.text, copy)
         with open(folder / "in", "rb") as stdin, open(folder / "out", "wb") as stdout:
             with open(folder / "err", "wb") as stderr:
                 try:
@@ -146,7 +199,8 @@ def started(command: Sequence[str], request: str, timeout: float) -> Iterator[Po
                     )
                 except OSError as error:
                     raise CannotCheck(f"cannot start {command[0]!r}: {error.strerror}") from None
-        port = Port(process, folder, timeout, signals)
+        out, err = (afterwards.enter_context(open(folder / n, "rb", 0)) for n in ("out", "err"))
+        port = Port(process, out, err, requests, signals)
         try:
             yield port
             port.close()

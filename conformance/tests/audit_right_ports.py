@@ -12,7 +12,7 @@ from kit import compare, recording, significance
 from kit.lines import Line
 from maintain.ports import faults, right_ports
 from maintain.ports.long_sums_and_sorts import single
-from support import BATCHED, EXACT
+from support import BATCHED, EXACT, wrong_port
 from test_scga import ROOT, cases
 
 PAGE = (ROOT / "docs/oracle.md").read_text("utf-8")
@@ -70,6 +70,16 @@ def test_a_right_port_passes_each_of_its_routes(port):
     answers = {}
     refused = {flags: refusals(port, *chosen_by(flags), answers) for flags in routes_of(port)}
     assert refused and refused == dict.fromkeys(refused, [])
+
+
+@cases("port", PORTS)
+def test_a_right_port_passes_its_stored_vectors_in_one_process(port, tmp_path):
+    command = wrong_port(tmp_path, getattr(right_ports, port))
+    routes = [flags for flags in routes_of(port) if "--fresh" not in flags and "3" not in flags]
+    assert routes
+    for flags in routes:  # Level 3 takes minutes, and a test in test_one_process.py has it.
+        levels = [] if "--level" in flags else ["--level", "1", "--level", "2"]
+        assert check.main(["--one-process", *flags.split(), *levels, *command]) == 0
 
 
 @cases("port", right_ports.ROUNDING)

@@ -6,6 +6,7 @@ import os
 import random
 import shutil
 import sys
+import textwrap
 
 import pytest
 
@@ -89,6 +90,23 @@ def test_other_spellings_read_the_same(data):
 def test_a_misbehaving_port_fails(capsys, script, words):
     assert check_script(script, "--timeout", "0.5" if "sleep" in script else "60") == 1
     assert words in capsys.readouterr().out
+
+
+@cases("name", ["order-many", "ties-many", "batched-ties-many"])
+def test_a_wrapped_line_is_named_and_not_blamed_on_ties(name):
+    lines = [textwrap.fill(str(line), 80) for line in NAMED[name].expected]
+    wrapped = next(k for k, text in enumerate(lines) if "\n" in text)
+    script = printing("\n".join(lines[: wrapped + 1]).encode())
+    report = check.failure(NAMED[name], [sys.executable, "-c", script], 0, 60)
+    (hint,) = (text for text in report if text.startswith("hint"))
+    assert "seems to continue on the next one" in hint
+
+
+def test_a_line_that_is_only_short_gets_neither_hint():
+    points, f = NAMED["order-ties"].expected
+    script = printing(f"{points._replace(numbers=points.numbers[:-1])}\n{f}".encode())
+    report = check.failure(NAMED["order-ties"], [sys.executable, "-c", script], 0, 60)
+    assert "the count of numbers" in report[0] and "hint" not in str(report)
 
 
 def test_tolerance():

@@ -165,6 +165,15 @@ def test_a_checker_that_is_told_to_end_does_and_leaves_no_port_and_no_folder(nam
 
 
 @posix_only
+def test_a_check_in_one_process_ends_in_the_same_way(tmp_path):
+    checker = [*program("SIGTERM", "signal.SIG_DFL", MAIN), "--one-process", "--vector", "expand"]
+    with checking_a_port_that_waits(tmp_path, *checker) as (process, pid):
+        process.send_signal(signal.SIGTERM)
+        assert ending(process) == (-signal.SIGTERM, "", "")
+        assert_nothing_is_left(tmp_path, pid)
+
+
+@posix_only
 def test_a_checker_that_no_signal_can_end_exits_and_does_not_blame_the_port(tmp_path):
     checker = program("SIGTERM", "signal.SIG_DFL", f"os.kill = lambda *_: None; {MAIN}")
     with checking_a_port_that_waits(tmp_path, *checker) as (process, pid):
