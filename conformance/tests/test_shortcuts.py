@@ -1,10 +1,13 @@
 """Natural shortcuts that change real runs fail a committed vector, which names the cause."""
 
-from kit import fresh, shapes
+from kit import fresh, recording, shapes
 from maintain.ports import faults
+from reference import rosenbrock
 from support import BATCHED, EXACT, changed, first_failed
 from test_scga import cases
+from testfunctions import PROBLEMS
 
+F2 = PROBLEMS["F2"]
 UNORDERED = [vector for vector in EXACT if vector.op not in shapes.ORDERED] + BATCHED
 
 
@@ -19,6 +22,25 @@ UNORDERED = [vector for vector in EXACT if vector.op not in shapes.ORDERED] + BA
 def test_a_shortcut_in_the_final_stage_fails_with_and_without_batched(name, fresh_run, words):
     source = faults.RULE_FAULTS[name].source()
     assert faults.first_mismatch(source, [fresh.vector(0, fresh_run, shapes.RUNS)])
+    assert words in first_failed(source, EXACT).about
+    assert words in first_failed(source, UNORDERED).about
+
+
+def badly_scaled(x):
+    return rosenbrock([1e9 * x[0], x[1]])
+
+
+@cases(
+    "name, func, region, words",
+    [
+        ("flat if rcond is below sqrt(eps)", badly_scaled, [(-5, 5)] * 2, "is not flat"),
+        ("sigma- is the minimum over all restarts so far", F2.func, F2.region, "sigma- afresh"),
+    ],
+)
+def test_a_mistake_around_the_restart_changes_a_real_run_and_fails(name, func, region, words):
+    source = faults.RULE_FAULTS[name].source()
+    run = recording.run("", "", "scga", func, region, recording.draws_from(0))
+    assert faults.first_mismatch(source, [run])
     assert words in first_failed(source, EXACT).about
     assert words in first_failed(source, UNORDERED).about
 

@@ -114,6 +114,21 @@ _SimplexGradient.solve = _SimplexGradient.update = _solve
 """
 BY_ELIMINATION = SOURCE + _ELIMINATION
 
+# A simplex is flat if its edges are singular to machine precision, much as `rank(V) < n` finds.
+_RANK_GUARD = """
+def _guarded(self, simplex, *_, solve=_SimplexGradient.solve):
+    solve(self, simplex)
+    best, others, n = simplex[0], simplex[1:], len(simplex) - 1
+    if not self.flat and simplex[-1].f < math.inf:
+        size = max(math.hypot(*_add(v.x, -1.0, best.x)) for v in others)
+        inverse_size = max(math.hypot(*self.slopes[v]) for v in others)
+        if size * inverse_size * n > 2**52:
+            self.flat, self.g = True, [0.0] * n
+
+_SimplexGradient.solve = _SimplexGradient.update = _guarded
+"""
+RANK_GUARD = SOURCE + _RANK_GUARD
+
 
 # ---- The order of evaluation ----
 
@@ -177,6 +192,11 @@ ALL_AS_ARRAYS = _all_as_arrays()
 
 # Every mean adds its terms from the other end.
 REVERSED = SOURCE + "\n_mean = lambda points, mean=_mean: mean(points[::-1])"
+
+# A library's norm does not overflow before its result does, as with `norm` in Octave and Julia,
+# and NORM2 in Fortran. The first port uses it only for g, and the second for every length.
+NORM_OF_G = _swapped("_amended_iteration", "_length(gradient.g)", "math.hypot(*gradient.g)")
+LIBRARY_NORM = SOURCE + "\n_length = lambda x: math.hypot(*x)"
 
 # Kelley's test on the two means themselves, as in his program.
 BY_MEANS = (
@@ -299,9 +319,10 @@ REORDERING += ["RESTART_AS_ARRAY", "LARGE_SIMPLEX_AS_ARRAY", "ALL_AS_ARRAYS"]
 # These round another way only in what steers a run, so none needs a tolerance.
 STEERING = ["AFRESH", "SELDOM_AFRESH", "BY_ELIMINATION", "H_TIMES_WIDTH", "H_AS_INTERVAL"]
 STEERING += ["CLOSED_FORM", "WHEEL_OF_SIZE_M", "WHEEL_NORMALISED", "WHEEL_HIGH", "WHEEL_LOW"]
-STEERING += ["WHEEL_IN_LANES", "WHEEL_PAIRWISE", "WHEEL_COMPENSATED", "BY_MEANS"]
+STEERING += ["WHEEL_IN_LANES", "WHEEL_PAIRWISE", "WHEEL_COMPENSATED", "BY_MEANS", "RANK_GUARD"]
 ROUNDING = ["RUNNING_SUM", "RUNNING_SUM_IN_TWO_STEPS", "RUNNING_SUM_OF_THE_BEST"]
 ROUNDING += ["RUNNING_SUM_ON_OTHER_KNOTS", "FUSED", "REVERSED", "FROM_THE_WORST"]
+ROUNDING += ["NORM_OF_G", "LIBRARY_NORM"]
 # By the first words of the row. An exact port may take the route of one that reorders.
 OFFERED = {
     "is exact": EXACT,

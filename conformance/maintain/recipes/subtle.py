@@ -116,8 +116,10 @@ def _kelley() -> Iterator[Vector]:
     about = "alpha waits for the first simplex with a slope: then a tiny fall fails the test"
     values = [0, math.inf, 2, 1, 3, 0.99999, 1]
     yield _local("kelley-alpha-waits", about, "kelley", 1, values, max_iterations=2)
-    about = "no test when |g| overflows, so even a tie does not restart"
-    yield _local("kelley-steep", about, "kelley", 1, [0, 1e200, 2e200, 1e200], max_iterations=1)
+    # g is 1e306 / 2^-10. If only its square overflowed, a library's norm would still be finite.
+    about = "no test when g overflows, so even a tie does not restart"
+    func = tape([0, 1e306, 2e306, 1e306])
+    yield recording.run("kelley-steep", about, "kelley", func, [[0], [2**-10]], max_iterations=1)
 
 
 def _endings() -> Iterator[Vector]:
@@ -211,6 +213,32 @@ def _stale_gradient(moves: int = 149) -> Vector:
     return _local("kelley-solves-afresh", about, "kelley", 2, values, max_iterations=moves + 1)
 
 
+def _thin_simplex() -> Vector:
+    """g is (1, 0), and a reflection passes the test by far. A flat simplex would restart."""
+    about = "a thin simplex, with a reciprocal condition number near 1e-10, is not flat. Only a"
+    about += " pivot of 0 makes it flat, so there is no restart"
+    start = [(0, 0), (1, 0), (2, 2**-31)]
+    func = tape([0, 1, 2, 0.5])
+    return recording.run("kelley-thin", about, "kelley", func, start, max_iterations=1)
+
+
+def _growing_restarts() -> Vector:
+    """Between the restarts, a run of expansions doubles the simplex again and again."""
+    about = "each restart takes sigma- afresh from its own simplex: an earlier, smaller restart"
+    about += " does not limit it"
+    best, worst, iterations = 0, 1, 0
+    values = [best, worst]
+    for expansions in (0, 12, 5):
+        for _ in range(expansions):
+            fall = worst - best  # The values lie on a straight line.
+            values += [best - fall, best - 2 * fall]
+            best, worst = best - 2 * fall, best
+        values += [worst + 1, worst, best + 1]  # a reflection, a tie that fails the test, a restart
+        worst = best + 1
+        iterations += expansions + 1
+    return _local("kelley-restarts-grow", about, "kelley", 1, values, max_iterations=iterations)
+
+
 FINAL_START = (
     "the final stage starts from the best chromosome's x_1, and not from an earlier point that"
     " ties with it"
@@ -220,6 +248,8 @@ FINAL_START = (
 def _final_stage() -> Iterator[Vector]:
     yield from _failed_tests()
     yield _stale_gradient()
+    yield _thin_simplex()
+    yield _growing_restarts()
     # The second simplex is built with a 0. Then the first gets one, and so keeps its rank.
     first, iterations, final = [1, 2, 3, 0], [9, 0, 9, 1], [1, 9, 0.5]
     settings: dict[str, Any] = {"local_iterations": 1, "max_generations": 0, "max_iterations": 1}
