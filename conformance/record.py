@@ -3,9 +3,13 @@
     python conformance/record.py model.py:misfit --region "(-5, 5), (0, 3)" --out mine.txt
     python conformance/check.py --vectors mine.txt ./my-port
 
-The function takes a list of floats and returns a number. The port never needs it: its
-values go on a tape. Its file finds the modules that your own python would, but is not __main__.
-So a helper that imports the file later, from inside a function, gets that same copy.
+The function takes a list of floats and returns a number. The port never needs the
+function, because the test vector holds its values.
+
+FILE.py runs as `python FILE.py` would run it, but without its main block, and MODULE
+is imported. There is one exception: a module that imports the file after it has
+loaded gets that same copy. A module inside a package is best given as pkg.model:f.
+If your Python has no scga or testfunctions, this repository supplies them.
 
 With --explain in place of --out, no file is written, and what scga.py did in one
 generation of that run is printed:

@@ -6,6 +6,8 @@ import subprocess
 import sys
 import textwrap
 
+import pytest
+
 import record
 from kit import vector_format
 from test_scga import ROOT, cases
@@ -37,6 +39,9 @@ def lowest(folder, target, files, **environment):
 @cases("name", ["reference", "kit", "scga", "record", "testfunctions", "random", "argparse"])
 @cases("target", ["{}:sphere", "{}.py:sphere", "model:f", "model.py:f"])
 def test_the_users_file_is_the_one_recorded(name, target, tmp_path):
+    probe = [sys.executable, "-c", f"import sys; sys.exit({name!r} in sys.modules)"]
+    if target != "{}.py:sphere" and subprocess.run(probe).returncode:
+        pytest.skip(f"this Python imports {name} as it starts, so no file can take its place")
     files = {f"{name}.py": SPHERE, "model.py": f"from {name} import sphere as f"}
     assert lowest(tmp_path, target.format(name), files) == 100
 
@@ -111,6 +116,65 @@ def test_a_process_that_it_spawns_imports_the_same_files(target, tmp_path):
     assert lowest(tmp_path, target, {"model.py": SPAWNS, "kit.py": SPHERE}) == 100
 
 
+# joblib sends a function of __main__ to its workers by value, with its globals as they are now.
+# It sends any other function by name, and its workers have only the parent's sys.path to find it.
+
+
+@cases("name", ["model.py", "model.v2.py", "link.py", "cycle.py"])
+def test_a_file_runs_as_the_real_main(name, tmp_path):
+    model = f"""
+        import sys
+        {"import helper" if name == "cycle.py" else ""}
+        def f(x):
+            assert f.__module__ == "__main__" and vars(sys.modules["__main__"]) is globals()
+            assert vars(sys.modules[__name__]) is globals()
+            return 100 + x[0] * x[0]
+    """
+    if name == "link.py":
+        try:
+            (tmp_path / name).symlink_to(tmp_path / "lib" / "real.py")
+            os.readlink(tmp_path / name)
+        except OSError:
+            pytest.skip("no symbolic link can be made here")
+    files = {"lib/real.py" if name == "link.py" else name: model, "helper.py": "import cycle"}
+    assert lowest(tmp_path, f"{name}:f", files) == 100
+
+
+def test_a_file_with_no_importable_name_can_spawn_a_worker(tmp_path):
+    assert lowest(tmp_path, "model.v2.py:f", {"model.v2.py": SPAWNS, "kit.py": SPHERE}) == 100
+
+
+IN_A_BARE_WORKER = """
+    import subprocess, sys
+    sys.path.append("lib")
+
+    def in_a_worker(code):
+        start = f"import sys; sys.path[:] = {{sys.path!a}}; "
+        return float(subprocess.check_output([sys.executable, "-c", start + code]))
+
+    FLOOR = in_a_worker({!r})  # as it loads
+
+    def f(x):
+        return FLOOR + x[0] * x[0]
+"""
+
+
+@BOTH_WAYS
+@cases(
+    "code, files, floor",
+    [
+        ("import scga; print(scga.Parameters().mu)", {}, 2),
+        ("import testfunctions; print(testfunctions.PROBLEMS['GP'].minimum)", {}, 3),
+        ("import testfunctions as t; print(t.sphere([0]))", {"lib/testfunctions.py": SPHERE}, 100),
+    ],
+    ids=["our scga", "our testfunctions", "their testfunctions"],
+)
+def test_a_worker_that_gets_only_sys_path_finds_the_same_modules(
+    code, files, floor, target, tmp_path
+):
+    assert lowest(tmp_path, target, {"model.py": IN_A_BARE_WORKER.format(code), **files}) == floor
+
+
 # ---- Scripts ----
 
 
@@ -135,12 +199,25 @@ def test_a_script_is_not_main_runs_once_and_gets_none_of_our_arguments(tmp_path)
         "from model import FLOOR",
         "from model import *",
         "import model\nFLOOR = model.FLOOR",
+        "import importlib\nFLOOR = getattr(importlib.import_module('model'), 'FLOOR', 1)",
         "try: from model import FLOOR\nexcept ImportError: FLOOR = 1",
     ],
 )
 def test_a_script_may_import_a_module_that_imports_from_it(helper, tmp_path):
     model = "import helper\nFLOOR = 100\ndef f(x): return helper.FLOOR + x[0] * x[0]"
     assert lowest(tmp_path, "model.py:f", {"model.py": model, "helper.py": helper}) == 100
+
+
+def test_a_module_that_imports_a_script_after_it_has_loaded_gets_the_same_copy(tmp_path):
+    model = "FLOOR = 1\ndef f(x):\n global FLOOR\n FLOOR = 100\n import helper\n return helper.g(x)"
+    helper = "import model\ndef g(x): return model.FLOOR + x[0] * x[0]"
+    assert lowest(tmp_path, "model.py:f", {"model.py": model, "helper.py": helper}) == 100
+
+
+@cases("test", ["'__main__' == __name__", "__name__ in ('__main__', '__mp_main__')"])
+def test_a_main_block_is_left_out_however_it_is_written(test, tmp_path):
+    model = f"if {test}: 1 / 0\n{SPHERE}"
+    assert lowest(tmp_path, "model.py:sphere", {"model.py": model}) == 100
 
 
 def test_a_script_may_have_a_helper_pickle_its_class_as_it_loads(tmp_path):
@@ -168,6 +245,26 @@ def test_a_script_that_changes_folder_does_not_move_the_vector(tmp_path):
 def test_a_model_may_import_from_the_clone(tmp_path):
     model = "import scga, docs.example\nfrom testfunctions import PROBLEMS\nf = PROBLEMS['DJ'].func"
     assert lowest(tmp_path, "model.py:f", {"model.py": model}) == 0
+
+
+@BOTH_WAYS
+@cases("name", ["scga", "testfunctions"])
+def test_the_users_module_wins_from_a_folder_that_the_model_appends(name, target, tmp_path):
+    (other,) = {"scga", "testfunctions"} - {name}
+    model = f"import sys, {other}\nsys.path.append('lib')\nfrom {name} import sphere as f"
+    assert lowest(tmp_path, target, {"model.py": model, f"lib/{name}.py": SPHERE}) == 100
+
+
+@BOTH_WAYS
+@cases("name", ["vectors", "benchmarks", "docs", "reference"])
+def test_a_folder_of_data_is_the_users_alone(name, target, tmp_path):
+    model = f"""
+        import {name}, os
+        (folder,) = {name}.__path__  # importlib.resources reads every folder in this list.
+        FLOOR = float(open(os.path.join(folder, "floor.txt")).read())
+        def f(x): return FLOOR + x[0] * x[0]
+    """
+    assert lowest(tmp_path, target, {"model.py": model, f"{name}/floor.txt": "100"}) == 100
 
 
 @cases("path", ["", "scga"])
