@@ -7,13 +7,15 @@ import dataclasses
 import functools
 import re
 
+import pytest
+
 import check
+from common import ROOT
 from kit import compare, recording, significance
 from kit.lines import Line
 from maintain.ports import faults, right_ports
 from maintain.ports.long_sums_and_sorts import single
 from support import BATCHED, EXACT, wrong_port
-from test_scga import ROOT, cases
 
 PAGE = (ROOT / "docs/oracle.md").read_text("utf-8")
 (TABLE,) = re.findall(r"^\| Your port \|.*?\n\n", PAGE, re.DOTALL | re.MULTILINE)
@@ -65,14 +67,14 @@ def test_every_row_has_ports_and_routes_and_every_port_a_row():
     assert sources == {*PORTS, "SOURCE"}
 
 
-@cases("port", PORTS)
+@pytest.mark.parametrize("port", PORTS)
 def test_a_right_port_passes_each_of_its_routes(port):
     answers = {}
     refused = {flags: refusals(port, *chosen_by(flags), answers) for flags in routes_of(port)}
     assert refused and refused == dict.fromkeys(refused, [])
 
 
-@cases("port", PORTS)
+@pytest.mark.parametrize("port", PORTS)
 def test_a_right_port_passes_its_stored_vectors_in_one_process(port, tmp_path):
     command = wrong_port(tmp_path, getattr(right_ports, port))
     routes = [flags for flags in routes_of(port) if "--fresh" not in flags and "3" not in flags]
@@ -82,19 +84,19 @@ def test_a_right_port_passes_its_stored_vectors_in_one_process(port, tmp_path):
         assert check.main(["--one-process", *flags.split(), *levels, *command]) == 0
 
 
-@cases("port", right_ports.ROUNDING)
+@pytest.mark.parametrize("port", right_ports.ROUNDING)
 def test_a_port_that_rounds_another_way_has_a_hundredfold_to_spare(port):
     # These refuse no port, so they keep their bytes. A running centroid drifts by up to 4e-10.
     long_searches = {"batched-restarts", "batched-large-kelley", "batched-local-iterations-high"}
     assert set(refusals(port, EXACT + BATCHED, 1e-11, {})) <= long_searches
 
 
-@cases("port", ["RESTART_AS_ARRAY", "LARGE_SIMPLEX_AS_ARRAY"])
+@pytest.mark.parametrize("port", ["RESTART_AS_ARRAY", "LARGE_SIMPLEX_AS_ARRAY"])
 def test_arrays_that_keep_our_order_pass_without_batched_too(port):
     assert refusals(port, EXACT, 0, {}) == []
 
 
-@cases(
+@pytest.mark.parametrize(
     "port, flags, name",
     [("BATCHING", "", "grid"), ("FUSED", "--batched", "batched-grid"), ("SINGLE", "", "grid")],
 )

@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
+import pytest
+
 import reference
 from kit import compare, recording, shapes
 from maintain.ports import faults, long_sums_and_sorts, right_ports
 from support import EXACT, NAMED, TIGHT, UTMOST
-from test_scga import cases
 
 
-@cases("name", faults.FAULTS)
+@pytest.mark.parametrize("name", faults.FAULTS)
 def test_each_wrong_variant_is_caught_at_its_step(name):
     assert (
         faults.first_mismatch(faults.FAULTS[name].source(), EXACT).step
@@ -17,13 +18,13 @@ def test_each_wrong_variant_is_caught_at_its_step(name):
     )
 
 
-@cases("name", faults.RULE_FAULTS)
+@pytest.mark.parametrize("name", faults.RULE_FAULTS)
 def test_each_default_limit_and_rule_has_a_vector_that_fails_without_it(name):
     fault = faults.RULE_FAULTS[name]
     assert faults.first_mismatch(fault.source(), [NAMED[fault.caught]]) is not None
 
 
-@cases("name", faults.COMPARISON_FAULTS)
+@pytest.mark.parametrize("name", faults.COMPARISON_FAULTS)
 def test_each_comparison_has_a_vector_that_fails_if_it_is_made_another_way(name):
     fault = faults.COMPARISON_FAULTS[name]
     assert faults.first_mismatch(fault.source(), [NAMED[fault.caught]]) is not None
@@ -45,7 +46,9 @@ NO_NEIGHBOURS = ("the length of v", "a value is", "a pivot", "alpha is", "0 < G"
 NO_NEIGHBOURS += ("Kelley's test", "a distance above", "g_i < 0", "the best value is", "-0 before")
 
 
-@cases("name", [k for k in faults.COMPARISON_FAULTS if not any(w in k for w in NO_NEIGHBOURS)])
+@pytest.mark.parametrize(
+    "name", [k for k in faults.COMPARISON_FAULTS if not any(w in k for w in NO_NEIGHBOURS)]
+)
 def test_each_comparison_is_decided_by_the_last_bit(name):
     fault = replace(faults.COMPARISON_FAULTS[name], helpers=faults.BY_KEY + NEIGHBOURS_TIE)
     assert faults.first_mismatch(fault.source(), [NAMED[fault.caught]]) is not None
@@ -54,7 +57,7 @@ def test_each_comparison_is_decided_by_the_last_bit(name):
 SMALL = [NAMED[name] for name in ("grid", "parameters", "spread", "ties", "kelley-rough")]
 
 
-@cases("name", faults.UTMOST_FAULTS)
+@pytest.mark.parametrize("name", faults.UTMOST_FAULTS)
 def test_each_size_and_end_has_vectors_that_fail_if_it_is_mishandled(name):
     fault = faults.UTMOST_FAULTS[name]
     source, vectors = fault.source(), [NAMED[name] for name in fault.caught.split()]
@@ -63,16 +66,16 @@ def test_each_size_and_end_has_vectors_that_fail_if_it_is_mishandled(name):
     assert any(vector.op not in shapes.ORDERED for vector in vectors)  # and --batched asks one.
 
 
-@cases("name", faults.UTMOST_FAULTS)
+@pytest.mark.parametrize("name", faults.UTMOST_FAULTS)
 def test_each_of_those_variants_is_right_on_ordinary_runs(name):
     assert faults.first_mismatch(faults.UTMOST_FAULTS[name].source(), SMALL) is None
 
 
-@cases(
+@pytest.mark.parametrize(
     "add",
     [long_sums_and_sorts.in_lanes, long_sums_and_sorts.pairwise, long_sums_and_sorts.compensated],
 )
-@cases("function", ["sphere", "rosenbrock", "ripple"])
+@pytest.mark.parametrize("function", ["sphere", "rosenbrock", "ripple"])
 def test_the_order_of_a_long_sum_shows_in_each_function(function, add, monkeypatch):
     def terms(x):
         if function != "rosenbrock":
@@ -88,7 +91,7 @@ def test_the_order_of_a_long_sum_shows_in_each_function(function, add, monkeypat
     assert passes(long_sums_and_sorts.in_order) and not passes(add)
 
 
-@cases("port", ["FUSED", "REVERSED"])
+@pytest.mark.parametrize("port", ["FUSED", "REVERSED"])
 def test_a_port_that_rounds_another_way_passes_the_sizes_and_ends_with_a_tolerance(port):
     exact = {"FUSED": ("nelder_mead", "kelley", "restart")}  # The ops that it passes without one.
     exact["REVERSED"] = ("nelder_mead", "generation", "restart")

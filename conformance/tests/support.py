@@ -6,10 +6,10 @@ import sys
 import textwrap
 from pathlib import Path
 
+from common import ROOT
 from kit import compare, recording, vector_format
 from maintain.ports import faults
 from scga import Parameters
-from test_scga import ROOT
 
 VECTORS = vector_format.read(vector_format.FOLDER)
 

@@ -11,12 +11,12 @@ import textwrap
 import pytest
 
 import check
+from common import Spy
 from kit import compare, port, recording
 from kit.lines import Line, content
 from kit.vector_format import Vector
 from reference import sphere
 from support import BATCHED, EXACT, NAMED, REFERENCE, RIGHT, mangled, printing
-from test_scga import Spy, cases
 
 
 def check_script(script, *options):
@@ -32,7 +32,7 @@ def test_a_mismatch_names_the_generation_the_step_and_the_values():
     assert f"expected: {vector.expected[index]}" in report and "actual:   population 42" in report
 
 
-@cases(
+@pytest.mark.parametrize(
     "name, place",
     [
         ("minus-infinity-knot", "the end of a run that is cut short in generation 0:"),
@@ -58,7 +58,7 @@ def test_the_closing_lines_are_in_the_final_stage_only_if_the_run_had_one():
     assert "cut short after generation 1:" in place(vector)
 
 
-@cases(
+@pytest.mark.parametrize(
     "data",
     [
         RIGHT.replace("\n", "\r\n").encode("utf-8-sig"),
@@ -71,7 +71,7 @@ def test_other_spellings_read_the_same(data):
     assert check_script(printing(data)) == 0
 
 
-@cases(
+@pytest.mark.parametrize(
     "script, words",
     [
         ("raise SystemExit(3)", "crashed, with exit status 3"),
@@ -92,7 +92,7 @@ def test_a_misbehaving_port_fails(capsys, script, words):
     assert words in capsys.readouterr().out
 
 
-@cases("name", ["order-many", "ties-many", "batched-ties-many"])
+@pytest.mark.parametrize("name", ["order-many", "ties-many", "batched-ties-many"])
 def test_a_wrapped_line_is_named_and_not_blamed_on_ties(name):
     lines = [textwrap.fill(str(line), 80) for line in NAMED[name].expected]
     wrapped = next(k for k, text in enumerate(lines) if "\n" in text)
@@ -123,7 +123,7 @@ def printed(vector, style):
     return [Line(e.keyword, [float(style % c) for c in e.numbers]) for e in vector.expected]
 
 
-@cases("style", ["%g", "%f"])
+@pytest.mark.parametrize("style", ["%g", "%f"])
 def test_a_right_port_that_prints_six_digits_is_told_to_print_17(capsys, style):
     answer = "".join(f"{line}\n" for line in printed(NAMED["rounding-reflect"], style))
     command = [sys.executable, "-c", printing(answer.encode())]
@@ -146,14 +146,14 @@ reference.respond(request, lambda keyword, numbers, _: print(keyword, *map(float
     assert "read each number as the nearest double" in report and "1 vectors passed" in report
 
 
-@cases("style", ["%g", "%f", "%e", "%.10g", "%.9f", "%.15f"])
+@pytest.mark.parametrize("style", ["%g", "%f", "%e", "%.10g", "%.9f", "%.15f"])
 def test_the_hint_comes_on_every_vector_that_short_numbers_fail(style):
     mismatches = [compare.first_mismatch(v, printed(v, style)) for v in EXACT + BATCHED]
     whys = [mismatch.report[0] for mismatch in mismatches if mismatch]
     assert len(whys) > 20 and all(HINT in why for why in whys)
 
 
-@cases(
+@pytest.mark.parametrize(
     "ours, theirs, hinted",
     [
         (1 / 3, 0.333333, True),
@@ -185,7 +185,7 @@ def test_the_cap_on_output_follows_the_expected_answer(monkeypatch):
     assert "without end" in check.failure(NAMED["reflect"], chatter, 0, 60)[0]
 
 
-@cases("name, line", [("grid", "eval 1 2"), ("trials-valley-2", "trial 1 2")])
+@pytest.mark.parametrize("name, line", [("grid", "eval 1 2"), ("trials-valley-2", "trial 1 2")])
 def test_an_endless_wrong_answer_is_read_no_further(name, line, monkeypatch):
     parsed = Spy(port.parse_line)
     monkeypatch.setattr(port, "parse_line", parsed)
@@ -202,7 +202,7 @@ def test_a_crash_that_cuts_a_line_short_leads():
 
 
 @pytest.mark.skipif(not shutil.which("cat"), reason="cat is the port")
-@cases("seed", range(5))
+@pytest.mark.parametrize("seed", range(5))
 def test_fuzz_the_reader_of_answers(seed, tmp_path):
     """An answer passes just if it still holds the same numbers."""
     rng, path = random.Random(seed), tmp_path / "answer"
@@ -222,14 +222,14 @@ def test_fuzz_the_reader_of_answers(seed, tmp_path):
         assert (report == []) == (numbers(path.read_bytes()) == numbers(right))
 
 
-@cases("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
 def test_lines_read_the_same_however_they_arrive(encoding):
     data = "a 1\r\n\r\n# é\nb é\rc 3".encode(encoding)
     expected = [(1, "a 1", True), (4, "b é", True), (5, "c 3", False)]
     assert list(content([data])) == list(content(bytes([c]) for c in data)) == expected
 
 
-@cases("place", [0, 49, 50, 59, 60, 137, 199])
+@pytest.mark.parametrize("place", [0, 49, 50, 59, 60, 137, 199])
 def test_a_long_line_is_cut_around_the_difference(place):
     numbers = [float(k) for k in range(1000, 1200)]
     wrong = [*numbers[:place], 7.5, *numbers[place + 1 :]]

@@ -2,12 +2,13 @@
 
 import re
 
+import pytest
+
 import check
 from kit import shapes
 from maintain.ports import faults
 from maintain.ports.right_ports import BATCHING
 from support import BATCHED, EXACT, NAMED, WRONG, wrong_port
-from test_scga import cases
 
 
 def test_a_batching_port_passes_only_the_batched_check(tmp_path, capsys):
@@ -22,12 +23,12 @@ def test_a_batching_port_passes_only_the_batched_check(tmp_path, capsys):
     assert check.main(["--batched", "--fresh", "3", "--seed", "0", *command]) == 0
 
 
-@cases("name", ["h is 0.699", "h is 0.701"])
+@pytest.mark.parametrize("name", ["h is 0.699", "h is 0.701"])
 def test_the_default_h_is_asked_of_a_batching_port(name):
     assert faults.first_mismatch(faults.RULE_FAULTS[name].source(), [NAMED["batched-default-h"]])
 
 
-@cases(
+@pytest.mark.parametrize(
     "name, words",
     [
         ("no mutation", r"generation \d+, section 3.2.1 to 3.2.3"),

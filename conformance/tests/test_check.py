@@ -8,9 +8,10 @@ import sys
 import pytest
 
 import check
+from common import ROOT
 from kit import vector_format
+from processes import closed_pipe
 from support import NAMED, REFERENCE, RIGHT
-from test_scga import ROOT, cases, closed_pipe
 
 
 def test_check_passes_the_reference(capsys):
@@ -19,7 +20,7 @@ def test_check_passes_the_reference(capsys):
     assert "2 vectors passed, 0 failed" in capsys.readouterr().out
 
 
-@cases(
+@pytest.mark.parametrize(
     "arguments",
     [[], ["no-such-command"], ["--op", "nothing", "x"], ["--level", "3", "--op", "select", "x"]]
     + [["--tolerance", "nan", "x"], ["--vectors", "no-such-file", "x"], ["--fresh", "0", "x"]]
@@ -80,7 +81,9 @@ def test_the_reference_says_what_input_it_needs():
     assert "Traceback" not in done.stderr
 
 
-@cases("options", ["--op batched", "--vector batched-ties", "--fresh 1 --op batched"])
+@pytest.mark.parametrize(
+    "options", ["--op batched", "--vector batched-ties", "--fresh 1 --op batched"]
+)
 def test_a_batched_vector_without_the_flag_says_to_add_it(options, capsys):
     with pytest.raises(SystemExit, match="2"):
         check.main([*options.split(), "x"])
@@ -94,7 +97,7 @@ def test_batched_says_why_it_cannot_use_a_recorded_run(tmp_path, capsys):
     assert "fix the order of evaluation. Drop --batched" in capsys.readouterr().err
 
 
-@cases("terminal", [True, False])
+@pytest.mark.parametrize("terminal", [True, False])
 def test_progress_shows_only_on_a_terminal(terminal, capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     assert check.main(["--vector", "reflect", "--vector", "expand", *REFERENCE]) == 0
@@ -102,7 +105,7 @@ def test_progress_shows_only_on_a_terminal(terminal, capsys, monkeypatch):
     assert ("[2/2] expand" in err) == bool(err) == terminal and "\n" not in err and "[" not in out
 
 
-@cases("script", ["generate.py", "measure.py", "record.py"])
+@pytest.mark.parametrize("script", ["generate.py", "measure.py", "record.py"])
 def test_the_other_scripts_start_in_a_copy_beside_scga_py_alone(script, tmp_path):
     shutil.copytree(ROOT / "conformance", tmp_path / "kit")
     shutil.copy(ROOT / "scga.py", tmp_path)

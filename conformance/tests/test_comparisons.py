@@ -2,12 +2,13 @@
 
 import sys
 
+import pytest
+
 import check
 from kit import compare, recording, shapes
 from kit.lines import Line
 from maintain.ports import faults, right_ports
 from support import BATCHED, EXACT, NAMED, TIGHT, changed, first_failed, wrong_port
-from test_scga import cases
 
 # Every sort puts -0 before 0.
 TOTAL_ORDER = changed("""
@@ -33,7 +34,9 @@ def test_a_port_that_sorts_its_population_in_single_precision_fails_and_is_told_
 NEW = [*TIGHT, NAMED["batched-close"]]
 
 
-@cases("source", [right_ports.FUSED, right_ports.REVERSED, right_ports.BY_MEANS], ids=range(3))
+@pytest.mark.parametrize(
+    "source", [right_ports.FUSED, right_ports.REVERSED, right_ports.BY_MEANS], ids=range(3)
+)
 def test_a_port_that_rounds_another_way_and_prints_15_digits_passes_with_a_tolerance(source):
     assert source != faults.SOURCE
     with faults.replaced(source):

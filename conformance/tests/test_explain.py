@@ -3,12 +3,13 @@
 import ast
 import re
 
+import pytest
+
 import check
 from kit import compare, explain, recording
 from kit.lines import Line
 from maintain.ports import faults
 from support import NAMED, changed, wrong_port
-from test_scga import cases
 
 ON_A_COPY = changed("_mutate = lambda run, child, right=_mutate: right(run, child) and child")
 # Every shrink goes towards the best vertex of the first simplex that was iterated.
@@ -85,7 +86,7 @@ def test_a_tolerance_marks_only_what_it_does_not_allow():
     assert not missing(explain.explain(vector, mismatch, 1e-9))
 
 
-@cases(
+@pytest.mark.parametrize(
     "name",
     ["batched-grid", "grid", "initial-grid", "reflect", "minus-infinity-child"]
     + ["minus-infinity-knot"],
@@ -101,7 +102,7 @@ def test_any_place_in_any_run_can_be_explained(name):
 KNOTS = "_order([run.evaluate(x) for x in points])"
 
 
-@cases(
+@pytest.mark.parametrize(
     "source, name, generations",
     [
         (faults.SOURCE.replace(KNOTS, KNOTS + "[::-1]"), "initial-grid", [0]),
@@ -125,7 +126,7 @@ def test_a_run_that_ends_among_the_knots_ends_in_generation_0():
     assert "the run ends here" in explain.explain(vector, mismatch, 0)[1]
 
 
-@cases("at_x_e, kept", [(0, "x_e"), (1, "x_r")])
+@pytest.mark.parametrize("at_x_e, kept", [(0, "x_e"), (1, "x_r")])
 def test_an_expansion_says_which_point_it_kept(at_x_e, kept):
     # The best knot, at 5, gets a vertex at 4. The reflection finds 1. Then the other knot.
     given = {"n": 1, "local_iterations": 1, "region": [0, 3], "draws": [0.5] * 2}

@@ -3,19 +3,20 @@
 import pytest
 
 from maintain.ports import faults
-from test_scga import cases
 
 FAULT = faults.Fault("slips.txt:7", "step", "", right="a * (b + 1)", wrong="a - b")
 
 
-@cases("body", ["return a * (b + 1)", "return (  # a * (b + 1)\n  a\n  * (b+1)  # why\n)"])
+@pytest.mark.parametrize(
+    "body", ["return a * (b + 1)", "return (  # a * (b + 1)\n  a\n  * (b+1)  # why\n)"]
+)
 def test_comments_and_wrapping_do_not_matter(body):
     names = {}
     exec(FAULT.source(f"def step(a, b): {body}\ndef other(a, b): return a * (b + 1)"), names)
     assert (names["step"](5, 2), names["other"](5, 2)) == (3, 15)
 
 
-@cases("body, times", [("a * (c + 1)", 0), ("a * (b + 1), a * (b + 1)", 2)])
+@pytest.mark.parametrize("body, times", [("a * (c + 1)", 0), ("a * (b + 1), a * (b + 1)", 2)])
 def test_a_variant_that_no_longer_applies_says_where_to_mend_it(body, times):
     with pytest.raises(ValueError, match=rf"slips.txt:7.* step .*`a \* \(b \+ 1\)` {times} times"):
         FAULT.source(f"def step(a, b): return {body}")

@@ -8,7 +8,6 @@ import pytest
 import check
 from kit import blame, compare, port, recording, vector_format
 from support import NAMED, REFERENCE, mangled
-from test_scga import cases
 
 
 def test_format_1_stays_readable(tmp_path):
@@ -29,7 +28,7 @@ def test_format_1_stays_readable(tmp_path):
             vector_format.read(path)
 
 
-@cases(
+@pytest.mark.parametrize(
     "damage, words",
     [
         (lambda text: text[: text.index("< counts")], "line 4: .* cut short"),
@@ -49,7 +48,7 @@ def test_a_damaged_file_is_not_blamed_on_the_port(damage, words, tmp_path, capsy
     assert re.search("kept.txt, " + words, err) and "FAIL" not in out
 
 
-@cases("seed", range(10))
+@pytest.mark.parametrize("seed", range(10))
 def test_fuzz_the_reader_of_vector_files(seed, tmp_path):
     """A file is refused, or the reference passes it, or its damage is found: always by line."""
     rng, path, refused = random.Random(seed), tmp_path / "kept.txt", 0

@@ -13,7 +13,6 @@ import pytest
 import check
 from kit.lines import parse_number
 from support import EXACT, RIGHT, TIGHT, UTMOST, printing
-from test_scga import cases
 
 
 def es24_16(number):
@@ -36,7 +35,7 @@ def test_a_right_port_that_drops_the_letter_passes():
         assert check.failure(vector, [sys.executable, "-c", script], 0, 60) == []
 
 
-@cases(
+@pytest.mark.parametrize(
     "word, number",
     [
         ("1.0000000000000000+100", 1e100),
@@ -50,7 +49,7 @@ def test_an_exponent_of_three_digits_needs_no_letter(word, number):
     assert parse_number(word) == number
 
 
-@cases(
+@pytest.mark.parametrize(
     "word",
     ["0.5-1", "0.5-100", "1-100", "0.500000-1", "0.500000-10", "0.500000-1000", "0.500000-001"]
     + ["0.500000-100.000000", "1.0000000000000000+100-1.0000000000000000+100", "1.00000E+00-100"]

@@ -8,10 +8,10 @@ from fnmatch import fnmatch
 import pytest
 
 import check
+from common import ROOT
 from kit import fresh, recording, shapes, vector_format
 from maintain.ports.right_ports import AFRESH
 from support import REFERENCE, WRONG, asks_no_more_than_the_first_release, wrong_port
-from test_scga import ROOT
 
 
 def test_fresh_runs_vary_repeat_and_keep_to_the_protocol():

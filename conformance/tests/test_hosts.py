@@ -15,8 +15,8 @@ import pytest
 import check
 import record
 from kit import vector_format
+from processes import assert_needs_no_stderr, ending, posix_only, running
 from support import REFERENCE, RIGHT
-from test_scga import assert_needs_no_stderr, cases, ending, posix_only, running
 
 RECORD = [record.__file__, "math:fsum", "--region", "(0, 1)", "--set", "max_iterations=3"]
 
@@ -32,8 +32,8 @@ def run_in(encoding, *arguments):
     return done.returncode, done.stdout.decode(encoding.partition(":")[0])
 
 
-@cases("stream", ["stderr", "stdout"])
-@cases(
+@pytest.mark.parametrize("stream", ["stderr", "stdout"])
+@pytest.mark.parametrize(
     "encoding, written, shown",
     [
         ("cp1252", "é ρ".encode(), r"é \u03c1"),
@@ -48,7 +48,9 @@ def test_the_report_is_whole_in_any_encoding(encoding, written, shown, stream):
     assert status == 1 and shown in report and "it probes" in report and "1 failed" in report
 
 
-@cases("name, shown", [("ρ", r"\u03c1"), ("\udcff", r"\udcff")], ids=["Greek", "a stray byte"])
+@pytest.mark.parametrize(
+    "name, shown", [("ρ", r"\u03c1"), ("\udcff", r"\udcff")], ids=["Greek", "a stray byte"]
+)
 def test_a_file_of_any_name_is_recorded_listed_and_checked(name, shown, tmp_path):
     path = tmp_path / f"{name}.txt"
     try:
@@ -83,7 +85,7 @@ def test_a_callers_streams_are_left_as_they_were(monkeypatch):
 # ---- No standard error ----
 
 
-@cases(
+@pytest.mark.parametrize(
     "status, arguments",
     [
         (0, ["--vector", "reflect", *REFERENCE, "--level"]),  # A late option gets a note.
@@ -151,8 +153,10 @@ def assert_nothing_is_left(folder, pid):
 
 
 @posix_only
-@cases("code", [MAIN, CATCHING_EVERYTHING], ids=["alone", "in a program that catches everything"])
-@cases("name", ["SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize(
+    "code", [MAIN, CATCHING_EVERYTHING], ids=["alone", "in a program that catches everything"]
+)
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 def test_a_checker_that_is_told_to_end_does_and_leaves_no_port_and_no_folder(name, code, tmp_path):
     if (name, sys.implementation.name) == ("SIGHUP", "pypy"):
         pytest.skip("PyPy cannot tell whether SIGHUP is ignored, so the checker leaves it alone")
@@ -194,7 +198,7 @@ def test_nohup_protects_the_checker(tmp_path):
 
 
 @posix_only
-@cases("name", ["SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 def test_a_callers_own_handler_gets_its_signal_during_a_check(name, tmp_path):
     checker = program(name, "lambda *_: os.write(2, b'handled')", MAIN)
     with checking_a_port_that_waits(tmp_path, *checker) as (process, _pid):
@@ -205,8 +209,8 @@ def test_a_callers_own_handler_gets_its_signal_during_a_check(name, tmp_path):
 
 
 @posix_only
-@cases("handler", ["signal.SIG_DFL", "signal.SIG_IGN", "print"])
-@cases("name", ["SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("handler", ["signal.SIG_DFL", "signal.SIG_IGN", "print"])
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 def test_a_caller_keeps_its_handlers(name, handler):
     """In a process of its own, since an earlier check in this one may have changed them."""
     code = f"assert check.main(sys.argv[1:]) == 0 and signal.getsignal(signal.{name}) == {handler}"

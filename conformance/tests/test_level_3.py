@@ -2,12 +2,13 @@
 
 import math
 
+from pytest import approx
+
 import check
 import paper_tables
 from kit import recording, significance
 from maintain.ports import faults
 from support import NAMED, WRONG
-from test_scga import approx
 
 
 def test_statistical_tests():

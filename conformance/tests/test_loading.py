@@ -9,11 +9,11 @@ import textwrap
 import pytest
 
 import record
+from common import ROOT
 from kit import vector_format
-from test_scga import ROOT, cases
 
 SPHERE = "def sphere(x): return 100 + x[0] * x[0]\n"
-BOTH_WAYS = cases("target", ["model.py:f", "model:f"])
+BOTH_WAYS = pytest.mark.parametrize("target", ["model.py:f", "model:f"])
 
 
 def run(folder, target, files, **environment):
@@ -36,8 +36,10 @@ def lowest(folder, target, files, **environment):
 # ---- Files with the names of ours, or of those that we import ----
 
 
-@cases("name", ["reference", "kit", "scga", "record", "testfunctions", "random", "argparse"])
-@cases("target", ["{}:sphere", "{}.py:sphere", "model:f", "model.py:f"])
+@pytest.mark.parametrize(
+    "name", ["reference", "kit", "scga", "record", "testfunctions", "random", "argparse"]
+)
+@pytest.mark.parametrize("target", ["{}:sphere", "{}.py:sphere", "model:f", "model.py:f"])
 def test_the_users_file_is_the_one_recorded(name, target, tmp_path):
     probe = [sys.executable, "-c", f"import sys; sys.exit({name!r} in sys.modules)"]
     if target != "{}.py:sphere" and subprocess.run(probe).returncode:
@@ -46,7 +48,7 @@ def test_the_users_file_is_the_one_recorded(name, target, tmp_path):
     assert lowest(tmp_path, target.format(name), files) == 100
 
 
-@cases(
+@pytest.mark.parametrize(
     "model, files",
     [
         ("from kit.lines import sphere as f", {"kit/__init__.py": "", "kit/lines.py": SPHERE}),
@@ -88,7 +90,9 @@ PICKLES = """
 """
 
 
-@cases("target", ["model:f", "model.py:f", "my model.v2.py:f", "time.py:f", "os.py:f"])
+@pytest.mark.parametrize(
+    "target", ["model:f", "model.py:f", "my model.v2.py:f", "time.py:f", "os.py:f"]
+)
 def test_a_function_may_pickle_its_own_class(target, tmp_path):
     name = target[:-2].removesuffix(".py")
     assert lowest(tmp_path, target, {f"{name}.py": PICKLES}) == 100
@@ -120,7 +124,7 @@ def test_a_process_that_it_spawns_imports_the_same_files(target, tmp_path):
 # It sends any other function by name, and its workers have only the parent's sys.path to find it.
 
 
-@cases("name", ["model.py", "model.v2.py", "link.py", "cycle.py"])
+@pytest.mark.parametrize("name", ["model.py", "model.v2.py", "link.py", "cycle.py"])
 def test_a_file_runs_as_the_real_main(name, tmp_path):
     model = f"""
         import sys
@@ -160,7 +164,7 @@ IN_A_BARE_WORKER = """
 
 
 @BOTH_WAYS
-@cases(
+@pytest.mark.parametrize(
     "code, files, floor",
     [
         ("import scga; print(scga.Parameters().mu)", {}, 2),
@@ -178,7 +182,7 @@ def test_a_worker_that_gets_only_sys_path_finds_the_same_modules(
 # ---- Scripts ----
 
 
-@cases("line", ["sys.exit()", "sys.exit(3)", "f = lambda x: sys.exit()"])
+@pytest.mark.parametrize("line", ["sys.exit()", "sys.exit(3)", "f = lambda x: sys.exit()"])
 @BOTH_WAYS
 def test_an_exit_gets_a_message_and_a_status_that_is_not_0(line, target, tmp_path):
     done = run(tmp_path, target, {"model.py": f"import sys\n{line}"})
@@ -193,7 +197,7 @@ def test_a_script_is_not_main_runs_once_and_gets_none_of_our_arguments(tmp_path)
     assert not (tmp_path / "__pycache__").exists()
 
 
-@cases(
+@pytest.mark.parametrize(
     "helper",
     [
         "from model import FLOOR",
@@ -214,7 +218,9 @@ def test_a_module_that_imports_a_script_after_it_has_loaded_gets_the_same_copy(t
     assert lowest(tmp_path, "model.py:f", {"model.py": model, "helper.py": helper}) == 100
 
 
-@cases("test", ["'__main__' == __name__", "__name__ in ('__main__', '__mp_main__')"])
+@pytest.mark.parametrize(
+    "test", ["'__main__' == __name__", "__name__ in ('__main__', '__mp_main__')"]
+)
 def test_a_main_block_is_left_out_however_it_is_written(test, tmp_path):
     model = f"if {test}: 1 / 0\n{SPHERE}"
     assert lowest(tmp_path, "model.py:sphere", {"model.py": model}) == 100
@@ -248,7 +254,7 @@ def test_a_model_may_import_from_the_clone(tmp_path):
 
 
 @BOTH_WAYS
-@cases("name", ["scga", "testfunctions"])
+@pytest.mark.parametrize("name", ["scga", "testfunctions"])
 def test_the_users_module_wins_from_a_folder_that_the_model_appends(name, target, tmp_path):
     (other,) = {"scga", "testfunctions"} - {name}
     model = f"import sys, {other}\nsys.path.append('lib')\nfrom {name} import sphere as f"
@@ -256,7 +262,7 @@ def test_the_users_module_wins_from_a_folder_that_the_model_appends(name, target
 
 
 @BOTH_WAYS
-@cases("name", ["vectors", "benchmarks", "docs", "reference"])
+@pytest.mark.parametrize("name", ["vectors", "benchmarks", "docs", "reference"])
 def test_a_folder_of_data_is_the_users_alone(name, target, tmp_path):
     model = f"""
         import {name}, os
@@ -267,7 +273,7 @@ def test_a_folder_of_data_is_the_users_alone(name, target, tmp_path):
     assert lowest(tmp_path, target, {"model.py": model, f"{name}/floor.txt": "100"}) == 100
 
 
-@cases("path", ["", "scga"])
+@pytest.mark.parametrize("path", ["", "scga"])
 def test_a_clone_named_scga_does_not_hide_scga_py(path, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "conformance/kit", tmp_path / "scga/conformance/kit")
     for name in ("scga.py", "conformance/record.py", "conformance/reference.py"):
@@ -277,7 +283,9 @@ def test_a_clone_named_scga_does_not_hide_scga_py(path, tmp_path, monkeypatch):
     assert lowest(tmp_path, "model.py:sphere", files, PYTHONPATH=path) == 100
 
 
-@cases("files", [{}, {"reference/data.csv": "1,2"}], ids=["alone", "beside a folder of data"])
+@pytest.mark.parametrize(
+    "files", [{}, {"reference/data.csv": "1,2"}], ids=["alone", "beside a folder of data"]
+)
 def test_the_kits_function_comes_with_a_note(files, tmp_path):
     done = run(tmp_path, "reference:sphere", files)
     assert done.returncode == 0 and "no module reference, so the kit's is used" in done.stderr

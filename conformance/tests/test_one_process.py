@@ -15,7 +15,6 @@ import check
 from kit import fresh, port, vector_format
 from maintain.ports import faults
 from support import EXACT, NAMED, REFERENCE, RIGHT, WRONG, printing, wrong_port
-from test_scga import cases
 
 LEVELS = ["--level", "1", "--level", "2"]
 FOUR = [f"--vector={name}" for name in ("reflect", "expand", "outside", "inside")]
@@ -64,7 +63,7 @@ def test_the_reference_passes_levels_1_and_2(capsys):
     assert status == 0 and f"{len(EXACT)} vectors passed, 0 failed, 0 not run" in out
 
 
-@cases(
+@pytest.mark.parametrize(
     "options",
     [
         "--vector reflect --vector trials-valley-2",
@@ -91,13 +90,13 @@ def test_a_port_that_always_prints_end_serves_both_ways(tmp_path):
     assert check.main([*FOUR, *command]) == check.main(["--one-process", *FOUR, *command]) == 0
 
 
-@cases("answer", [RIGHT.replace("f 1", "end\nf 1"), RIGHT + "end\nend", "end"])
+@pytest.mark.parametrize("answer", [RIGHT.replace("f 1", "end\nf 1"), RIGHT + "end\nend", "end"])
 def test_end_in_the_wrong_place_fails(answer):
     command = [sys.executable, "-c", printing(answer.encode())]
     assert check.main(["--vector", "reflect", *command]) == 1
 
 
-@cases("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_the_answers_may_have_a_byte_order_mark_and_crlf(encoding, tmp_path, capsys):
     (tmp_path / "two.txt").write_text(vector_format.write([NAMED["reflect"]] * 2))
     data = f"{RIGHT} end\n".replace("\n", "\r\n") * 2
@@ -131,7 +130,7 @@ def test_an_alpha_left_over_from_an_earlier_run_is_caught_only_with_the_option(t
     assert check.main(["--vector", out.split()[2], *command]) == 0
 
 
-@cases(
+@pytest.mark.parametrize(
     "first, words",
     [
         ("if k == 2: sys.exit(7)", "exit status 7"),
@@ -156,7 +155,7 @@ def test_so_it_is_in_a_port_that_needs_end(tmp_path, capsys):
 # ---- Ports that do not understand end ----
 
 
-@cases(
+@pytest.mark.parametrize(
     "body",
     [
         "answer(text)",
@@ -187,7 +186,7 @@ def test_a_port_that_does_not_understand_end_is_told_so(body, tmp_path, capsys):
 # ---- Other failures ----
 
 
-@cases("options", [[], ["--explain"], ["--keep-going"]])
+@pytest.mark.parametrize("options", [[], ["--explain"], ["--keep-going"]])
 def test_a_port_that_also_fails_alone_gets_the_usual_report(options, tmp_path, capsys):
     command = wrong_port(tmp_path, WRONG["no mutation"])
     arguments = [*options, "--vector", "reflect", "--vector", "grid", "--vector", "ties", *command]
@@ -219,7 +218,7 @@ def test_a_damaged_file_is_blamed_and_not_the_port(tmp_path):
 # ---- The limits hold for each vector ----
 
 
-@cases("hours, status", [(1, 0), (3, 1)])
+@pytest.mark.parametrize("hours, status", [(1, 0), (3, 1)])
 def test_the_timeout_starts_again_for_each_vector(hours, status, tmp_path, capsys, monkeypatch):
     """The clock is the test's own. The port goes on only when the checker has seen it advance."""
     clock, waiting = SimpleNamespace(hours=0, may_go_on=False), tmp_path / "waiting"
@@ -243,7 +242,7 @@ def test_the_timeout_starts_again_for_each_vector(hours, status, tmp_path, capsy
     assert done == status and ("hung" in out) == bool(status) and clock.hours >= 4
 
 
-@cases("stream", ["stdout", "stderr"])
+@pytest.mark.parametrize("stream", ["stdout", "stderr"])
 def test_the_cap_on_output_is_for_each_vector(stream, tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(port, "_SPARE_BYTES", 2_000_000)
     chatter = f"print('#' * 300_000, file=sys.{stream})"

@@ -10,13 +10,13 @@ import pytest
 
 import check
 import record
+from common import TRIANGLE, q
 from kit import vector_format
 from scga import Generation, Parameters, kelley_nelder_mead, nelder_mead, scga
 from support import REFERENCE
-from test_scga import TRIANGLE, cases, q
 
 
-@cases(
+@pytest.mark.parametrize(
     "arguments, direct",
     [
         (
@@ -44,7 +44,7 @@ def test_record_makes_the_users_own_run(arguments, direct, tmp_path):
         record.main(command)
 
 
-@cases(
+@pytest.mark.parametrize(
     "arguments, words",
     [
         ("math:fsum --region (1,0)", "low <= high"),
@@ -66,8 +66,8 @@ def test_record_refuses(arguments, words, tmp_path, capsys):
     assert words in capsys.readouterr().err.splitlines()[-1] and not list(tmp_path.iterdir())
 
 
-@cases("target", ["model.py:f", "model:f"])
-@cases(
+@pytest.mark.parametrize("target", ["model.py:f", "model:f"])
+@pytest.mark.parametrize(
     "line, error",
     [
         ("os.environ['NO_SUCH_DATA_DIR']", "KeyError"),
@@ -83,7 +83,7 @@ def test_an_error_in_the_users_module_shows_its_type_and_line(line, error, targe
     assert done.stderr.splitlines()[-1].startswith(error) and "usage" not in done.stderr
 
 
-@cases("number", [0, 1, 7])
+@pytest.mark.parametrize("number", [0, 1, 7])
 def test_explain_prints_one_generation_and_writes_nothing(number, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     arguments = f"math:prod --region (-1,1),(0,2) --seed 5 --set mu=3 --explain {number}"
@@ -95,7 +95,7 @@ def test_explain_prints_one_generation_and_writes_nothing(number, tmp_path, monk
     assert f"in generation {number}," in text and not list(tmp_path.iterdir())
 
 
-@cases(
+@pytest.mark.parametrize(
     "arguments, words",
     [("--region (0,1)", "give --out"), ("--region (0,1) --explain -1", "from 0 up")]
     + [("--simplex [0],[1] --explain 0", "--region")]

@@ -3,10 +3,11 @@
 import dataclasses
 import math
 
+import pytest
+
 from maintain.ports import faults
 from scga import Parameters
 from support import BATCHED, UTMOST, VECTORS, swapped
-from test_scga import cases
 
 COUNTS = {"n", "size", "pool", "left", "generation", "trials", "seed"}
 COUNTS |= {field.name for field in dataclasses.fields(Parameters) if "int" in str(field.type)}
@@ -19,7 +20,7 @@ def test_a_whole_number_in_a_request_can_be_multiplied_by_1000_in_a_32_bit_int()
     assert 2**16 < max(counts) < 2**31 / 1000
 
 
-@cases("error", [1e-12, -1e-12])
+@pytest.mark.parametrize("error", [1e-12, -1e-12])
 def test_no_size_or_end_depends_on_how_the_distance_h_is_rounded(error):
     vectors = [v for v in UTMOST if v.given()["n"][0] > 10 and not v.about.startswith("h ")]
     source = swapped("_starting_points", "p.h", f"p.h + {error}")

@@ -1,17 +1,18 @@
 """Natural shortcuts that change real runs fail a committed vector, which names the cause."""
 
+import pytest
+
 from kit import fresh, recording, shapes
 from maintain.ports import faults
 from reference import rosenbrock
 from support import BATCHED, EXACT, changed, first_failed
-from test_scga import cases
 from testfunctions import PROBLEMS
 
 F2 = PROBLEMS["F2"]
 UNORDERED = [vector for vector in EXACT if vector.op not in shapes.ORDERED] + BATCHED
 
 
-@cases(
+@pytest.mark.parametrize(
     "name, fresh_run, words",
     [
         ("no periodic solve of g", 77, "Solve afresh at each (10n)th update"),
@@ -30,7 +31,7 @@ def badly_scaled(x):
     return rosenbrock([1e9 * x[0], x[1]])
 
 
-@cases(
+@pytest.mark.parametrize(
     "name, func, region, words",
     [
         ("flat if rcond is below sqrt(eps)", badly_scaled, [(-5, 5)] * 2, "is not flat"),
@@ -51,7 +52,7 @@ AS_TEXT = changed("""
 """)
 
 
-@cases("op", [None, "order", "survive"])
+@pytest.mark.parametrize("op", [None, "order", "survive"])
 def test_a_port_that_sorts_values_as_text_is_told_so_first(op):
     vectors = [vector for vector in EXACT if op in (None, vector.op)]
     assert "not as text" in first_failed(AS_TEXT, vectors).about

@@ -1,11 +1,12 @@
 """A report names the order of ties where that may be at fault, and not where it cannot be."""
 
+import pytest
+
 from kit import compare, recording
 from maintain.ports import faults
 from maintain.ports.right_ports import FUSED
 from reference import terraces
 from support import BATCHED, NAMED, VECTORS
-from test_scga import cases
 
 RUNS = [vector for vector in VECTORS + BATCHED if vector.op in ("scga", "batched")]
 
@@ -14,7 +15,7 @@ def tie_hints(mismatch):
     return [text for text in mismatch.report if "order of ties" in text]
 
 
-@cases(
+@pytest.mark.parametrize(
     "fault, step",
     [
         (faults.FAULTS["children win ties"], "3.2.2 step 6"),
@@ -31,7 +32,7 @@ def test_every_run_that_ties_in_the_wrong_order_is_told_so(fault, step):
     assert step in hints[0] and "draws" in hints[1] and mismatches["batched-ties"]
 
 
-@cases(
+@pytest.mark.parametrize(
     "fault, name",
     [
         ("no mutation", "grid"),  # Its populations hold no equal values.
@@ -56,8 +57,8 @@ def is_told_of_vertices(vector, keyword, error=1e-15, which=0):
     return any("if vertices had equal values" in text for text in report)
 
 
-@cases("name, had_a_tie", [("batched-ties", True), ("batched-grid", False)])
-@cases("keyword", ["population", "best"])
+@pytest.mark.parametrize("name, had_a_tie", [("batched-ties", True), ("batched-grid", False)])
+@pytest.mark.parametrize("keyword", ["population", "best"])
 def test_a_batched_run_gets_the_hint_only_if_it_had_a_tie(name, had_a_tie, keyword):
     assert is_told_of_vertices(NAMED[name], keyword, which=-1) == had_a_tie
 
@@ -87,6 +88,8 @@ def test_a_taped_tie_counts_only_once_both_values_have_been_given():
     assert told == [False] * 4 + [True]
 
 
-@cases("name, had_a_tie", [("order-ties", True), ("order-nan", True), ("order-numbers", False)])
+@pytest.mark.parametrize(
+    "name, had_a_tie", [("order-ties", True), ("order-nan", True), ("order-numbers", False)]
+)
 def test_points_that_are_far_out_get_the_hint_if_values_tied(name, had_a_tie):
     assert is_told_of_vertices(NAMED[name], "points", error=1) == had_a_tie

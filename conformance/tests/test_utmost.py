@@ -2,6 +2,8 @@
 
 import dataclasses
 
+import pytest
+
 import check
 from kit import compare, recording, shapes
 from kit.lines import Line
@@ -9,7 +11,6 @@ from kit.vector_format import Vector
 from maintain.ports import faults
 from scga import Parameters
 from support import EXACT, NAMED, UTMOST, changed, first_failed, swapped, wrong_port
-from test_scga import cases
 
 PLAIN = [vector for vector in UTMOST if vector.op != "batched"]
 UNORDERED = [vector for vector in UTMOST if vector.op not in shapes.ORDERED]
@@ -61,8 +62,8 @@ PORTS = {
 }
 
 
-@cases("vectors", [PLAIN, UNORDERED], ids=["plain", "batched"])
-@cases("name", PORTS)
+@pytest.mark.parametrize("vectors", [PLAIN, UNORDERED], ids=["plain", "batched"])
+@pytest.mark.parametrize("name", PORTS)
 def test_a_wrong_port_fails_a_vector_that_names_the_cause(name, vectors):
     source, words = PORTS[name]
     assert words in first_failed(source, sorted(vectors, key=lambda v: v.level)).about
@@ -125,7 +126,9 @@ def changed_by(vector, name):
 
 
 # No port is asked for original_kelley, and the greatest mu is set where there is no grid.
-@cases("name", [f.name for f in dataclasses.fields(Parameters)[1:] if f.name != "original_kelley"])
+@pytest.mark.parametrize(
+    "name", [f.name for f in dataclasses.fields(Parameters)[1:] if f.name != "original_kelley"]
+)
 def test_each_end_is_set_in_a_run_that_it_changes(name):
     for end in ("low", "high"):
         label = f"{name.replace('_', '-')}-{end}"
@@ -147,7 +150,7 @@ PAST_32_PARENTS = [
 ]
 
 
-@cases("where, right, wrong", PAST_32_PARENTS)
+@pytest.mark.parametrize("where, right, wrong", PAST_32_PARENTS)
 def test_a_batched_group_has_over_32_parents(where, right, wrong):
     assert faults.first_mismatch(swapped(where, right, wrong), [NAMED["batched-large-group"]])
 
@@ -176,7 +179,7 @@ NOISY = """
 """
 
 
-@cases("error", [1e-9, -1e-9])
+@pytest.mark.parametrize("error", [1e-9, -1e-9])
 def test_no_run_depends_on_how_the_gradient_is_solved(error):
     runs = [vector for vector in UTMOST if vector.op in ("scga", "batched", "kelley")]
     assert faults.first_mismatch(changed(NOISY.format(error)), runs) is None

@@ -1,5 +1,7 @@
 """The committed vectors are current, fair and complete."""
 
+import pytest
+
 import branches
 import generate
 from kit import compare, recording, vector_format
@@ -7,7 +9,6 @@ from maintain.ports import faults
 from maintain.ports.right_ports import AFRESH
 from maintain.recipes import samples
 from support import BATCHED, EXACT, NAMED, VECTORS, asks_no_more_than_the_first_release
-from test_scga import cases
 
 
 def test_the_reference_passes_levels_1_and_2():
@@ -25,7 +26,7 @@ def test_the_default_check_asks_nothing_new_of_a_port():
     assert len(NAMED) == len(VECTORS + BATCHED)
 
 
-@cases("name", [name for name in generate.FILES if name != "samples.txt"])
+@pytest.mark.parametrize("name", [name for name in generate.FILES if name != "samples.txt"])
 def test_the_committed_vectors_are_current(name):
     text = vector_format.write(list(generate.FILES[name]()))
     assert text.splitlines() == (vector_format.FOLDER / name).read_text().splitlines()

@@ -9,9 +9,10 @@ from concurrent.futures import ProcessPoolExecutor
 from types import SimpleNamespace
 from unittest import mock
 
+import pytest
+
 from maintain.ports import faults, right_ports
 from test_recipe import PAGE, RECIPE, SOLVE
-from test_scga import cases
 
 
 def failures(source, test):
@@ -31,7 +32,7 @@ def is_caught(task):
     return any(failures(*task))
 
 
-@cases("test", ["test_to_the_bit", "test_within_rounding"])
+@pytest.mark.parametrize("test", ["test_to_the_bit", "test_within_rounding"])
 def test_the_page_says_how_many_wrong_variants_are_caught(test):
     counts = []
     for variants in faults.KINDS:
@@ -50,12 +51,14 @@ def test_an_alpha_left_over_from_an_earlier_run_is_caught():
     assert any(failures(source + "alpha = 0.0\n", "test_within_rounding"))
 
 
-@cases("port", [*right_ports.EXACT, *right_ports.REORDERING, *right_ports.STEERING])
+@pytest.mark.parametrize(
+    "port", [*right_ports.EXACT, *right_ports.REORDERING, *right_ports.STEERING]
+)
 def test_an_exact_port_passes_to_the_bit(port):
     assert not list(failures(getattr(right_ports, port), "test_to_the_bit"))
 
 
-@cases("port", right_ports.ROUNDING)
+@pytest.mark.parametrize("port", right_ports.ROUNDING)
 def test_a_port_that_rounds_another_way_passes_only_within_rounding(port):
     source = getattr(right_ports, port)
     assert any(failures(source, "test_to_the_bit"))

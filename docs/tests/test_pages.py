@@ -5,22 +5,26 @@ import math
 import re
 
 import pytest
+from pytest import approx
 
 import example
 import scga as s
+from common import ROOT, examples_in, output_of
 from kit import shapes
 from scga import Parameters
-from test_scga import ROOT, approx, cases, examples_in, output_of
 
 PAGES = {page.name: page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md")}
 
 
 EXAMPLES = [
-    pytest.param(*pair, id=name) for name in sorted(PAGES) for pair in examples_in(PAGES[name])
+    # A process pool hangs under Wine, where -k "not process_pool" leaves that example out.
+    pytest.param(code, output, id=name + "-process_pool" * ("ProcessPoolExecutor" in code))
+    for name in sorted(PAGES)
+    for code, output in examples_in(PAGES[name])
 ]
 
 
-@cases("code, output", EXAMPLES)
+@pytest.mark.parametrize("code, output", EXAMPLES)
 def test_documented_example_runs_beside_a_lone_copy(code, output, tmp_path):
     assert output_of(code, tmp_path) == output
 

@@ -5,12 +5,14 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
+import pytest
+
 import figures
 import plot_results
-from test_scga import ROOT, cases, tables
+from common import ROOT, tables
 
 
-@cases("name", ["moves", "crossover", "mutation", "initial", "population"])
+@pytest.mark.parametrize("name", ["moves", "crossover", "mutation", "initial", "population"])
 def test_the_figures_are_current(name):
     committed = (ROOT / "docs" / "figures" / f"{name}.svg").read_text(encoding="utf-8")
     assert getattr(figures, name)() == committed
@@ -25,7 +27,7 @@ def test_the_results_picture_has_two_marks_for_each_row_and_measure(capsys):
     assert ElementTree.fromstring(picture).tag.endswith("svg")
 
 
-@cases(
+@pytest.mark.parametrize(
     "script, text, words",
     [
         ("docs/plot_results.py", "", "paper_tables.py --table 1"),

@@ -6,8 +6,10 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
+from common import ROOT, SOURCE
 from maintain.ports import faults
-from test_scga import ROOT, SOURCE, cases
 
 PAGE = (ROOT / "docs/oracle.md").read_text("utf-8")
 (RECIPE,) = re.findall(r"```py\n(.*?)```", PAGE, re.DOTALL)
@@ -30,7 +32,7 @@ def run_recipe(folder, port, chosen):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
-@cases(
+@pytest.mark.parametrize(
     "change, exact, close, words",
     [
         ("", True, True, "passed"),
@@ -60,7 +62,7 @@ def test_the_recipe(change, exact, close, words, tmp_path):
         assert f"{'PASSED' if passes else 'FAILED'} test_port.py::{name}[ripple-2-0]" in done.stdout
 
 
-@cases(
+@pytest.mark.parametrize(
     "port, chosen",
     [
         (SOURCE.replace("best[-1].f - best[0].f <= run.p.epsilon", "False"), "faint"),

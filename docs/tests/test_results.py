@@ -7,8 +7,10 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 import paper_tables
-from test_scga import ROOT, cases, examples_in, output_of
+from common import ROOT, examples_in, output_of
 from testfunctions import PROBLEMS
 
 PAGE = (ROOT / "docs/results.md").read_text("utf-8")
@@ -27,7 +29,7 @@ def test_the_page_and_the_script_name_every_problem_that_starts_on_its_minimum()
     assert f"{', '.join(SEVEN[:-1])} and {SEVEN[-1]}." in inspect.getsource(paper_tables)
 
 
-@cases("s", ["0.05", "-0.05"])
+@pytest.mark.parametrize("s", ["0.05", "-0.05"])
 def test_the_recipe_that_moves_the_ranges_takes_f1_off_its_minimum(s, tmp_path):
     (region,) = re.findall(r"`(tuple\(.*?)`", PAGE)
     step = inspect.getsource(paper_tables._Experiment.on)

@@ -5,10 +5,11 @@ import math
 import random
 from statistics import fmean
 
+import pytest
 from pytest import approx, raises
 
+from common import is_plain_success, least_can
 from scga import kelley_nelder_mead, minimize, nelder_mead
-from test_scga import cases, is_plain_success, least_can
 
 
 def test_a_wall_stalls_where_a_slope_or_other_variables_do_not():
@@ -103,7 +104,7 @@ def test_a_function_that_fails_on_its_bound_needs_a_small_positive_one():
     assert minimize(likelihood, [(1e-30, 5), (0, 5)], seed=0).x == approx([1e-30, 1], 1e-5, 0)
 
 
-@cases("seed", range(4))
+@pytest.mark.parametrize("seed", range(4))
 def test_no_bound_at_all_lets_a_local_search_take_a_small_spread_below_0(seed):
     def likelihood(x):
         mean, sigma = x
@@ -116,8 +117,8 @@ def test_no_bound_at_all_lets_a_local_search_take_a_small_spread_below_0(seed):
     assert result.success and result.x == approx([1, 1e-5], rel=1e-5)
 
 
-@cases("seed", range(4))
-@cases(
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
     "cost, missed, least",
     [
         (lambda x, width: 500 + (50 + 3 * x[0] if x[0] > width else 0), 550, 500),
@@ -131,7 +132,7 @@ def test_a_jump_at_a_bound_is_missed_in_silence_unless_it_has_some_width(cost, m
         assert is_plain_success(result) and result.fun == approx(value)
 
 
-@cases("seed", range(4))
+@pytest.mark.parametrize("seed", range(4))
 def test_an_exact_target_is_missed_where_one_with_a_margin_is_met(seed):
     def bowl(x):
         return (x[0] - 1) ** 2 + x[1] ** 2
@@ -152,7 +153,7 @@ def test_a_start_on_a_crease_through_a_bound_is_left_by_exploring_or_from_inside
     assert minimize(fused, [(0, 5)] * 3, x0=[0.1, 0.1, 0.1], seed=0, patience=0).fun < 1e-9
 
 
-@cases("seed", range(4))
+@pytest.mark.parametrize("seed", range(4))
 def test_growth_fitted_to_years_needs_them_counted_from_the_middle(seed):
     def misfit(x, origin):
         a, b = x
@@ -183,7 +184,7 @@ def test_a_circle_in_huge_bounds_runs_off_towards_a_line_unless_it_has_a_start()
         assert result.success and result.x[2] == approx(5)
 
 
-@cases("search", [nelder_mead, kelley_nelder_mead])
+@pytest.mark.parametrize("search", [nelder_mead, kelley_nelder_mead])
 def test_round_starts_in_one_variable_often_stop_astride_the_minimum(search):
     def bowl(x):
         return 1 + x[0] ** 2
