@@ -47,7 +47,7 @@ def q(x):
 
 
 def ripple(x):
-    """A bowl with a hollow at every point whose coordinates are whole numbers."""
+    """A bowl with a basin at every point whose coordinates are whole numbers."""
     return sum(0.1 * c * c + 4 * (c - round(c)) * (c - round(c)) for c in x)
 
 
@@ -219,6 +219,15 @@ def test_spread_out_points_end_when_there_is_no_room():
     assert (
         starting_points([(0, 2)] * 11, itertools.repeat(0.5), population_size=3) == [[1.0] * 11] * 3
     )
+
+
+def test_a_try_is_refused_at_the_first_point_that_is_too_near(monkeypatch):
+    differences = []  # All the points coincide, so each try is compared with the first one only.
+    monkeypatch.setattr(s, "abs", lambda c: differences.append(c) or abs(c), raising=False)
+    run = run_of(11, draws=itertools.repeat(0.5), population_size=4)
+    run.evaluate = lambda x: s._Vertex(x, 0)
+    s._starting_points(run, [(0, 2)] * 11)
+    assert len(differences) == 3 * 100 * 11  # points, tries and coordinates
 
 
 def test_each_new_chromosome_gets_two_iterations():

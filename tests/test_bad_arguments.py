@@ -1,5 +1,7 @@
 """A bad argument is refused by name, before the function is called."""
 
+import math
+
 import pytest
 
 from common import BOX, NAN, Array, every_entry, never, q
@@ -62,3 +64,10 @@ def test_a_dict_or_a_set_is_refused(unordered):
 def test_func_must_be_callable(solve):
     with pytest.raises(TypeError, match="func"):
         solve(None)
+
+
+def test_the_limit_on_a_start_is_exclusive_and_the_message_says_so():
+    with pytest.raises(ValueError, match=r"strictly between -1e\+90 and 1e\+90"):
+        scga(never, [(-1e90, 1e90)])
+    inside = math.nextafter(1e90, 0)
+    assert scga(lambda x: 0, [(-inside, inside)], seed=0).success
