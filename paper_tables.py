@@ -8,6 +8,7 @@ Part 4 runs the trials and prints the tables: try --quick, or --help.
 """
 
 import argparse
+import ast
 import contextlib
 import csv
 import itertools
@@ -21,7 +22,8 @@ import sys
 import textwrap
 import time
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from types import SimpleNamespace
 from typing import Any, Callable, NamedTuple, Optional
 
 from scga import Parameters, scga
@@ -452,15 +454,29 @@ _CONTROL = _Table(
 
 
 # ---- Readings: what if the paper meant something else? -------------------------------
-def _other_grid(name: str, first_knot: float) -> _Experiment:
+def _other_grid(name: str, first_knot: float, p: Optional[Parameters] = None) -> _Experiment:
     """The first knot lies this many spacings inside the boundary, where scga() has 1."""
     # To get that grid, hand scga() a larger region, and take the growth out of p.edge,
     # which sets the first simplices' edge as a share of the region.
-    p = _Experiment.on(name).parameters
+    p = p or _Experiment.on(name).parameters
     growth = (p.mu + 1) / (p.mu - 1 + 2 * first_knot)
     margin = (growth - 1) / 2
     region = tuple((a - margin * (b - a), b + margin * (b - a)) for a, b in PROBLEMS[name].region)
     return _Experiment(name, region, replace(p, edge=p.edge / growth))
+
+
+@dataclass(frozen=True)
+class _OtherGrid(_Experiment):
+    """That region depends on mu, so each trial derives it from the parameters that --set left."""
+
+    first_knot: float
+
+    def trial(self, seed: int) -> _Trial:
+        return _other_grid(self.name, self.first_knot, self.parameters).trial(seed)
+
+
+def _regridded(names: Iterable[str], first_knot: float) -> list[_Experiment]:
+    return [_OtherGrid(e.name, e.region, e.parameters, first_knot) for e in _changed(names)]
 
 
 def _plainest(name: str) -> _Experiment:
@@ -482,8 +498,8 @@ _TWO_VARIABLES = [name for name in _NAMES if _n(name) == 2]
 _SENSITIVE = ["SH", "S5", "Z10", "F1", "F2", "F5"]
 _OTHER_READINGS = [  # All but the last change one thing from ours. That changes two.
     ("duplicate parents", _changed(_TWO_VARIABLES, duplicate_parents=True)),
-    ("knots on the boundary", [_other_grid(name, 0) for name in _TWO_VARIABLES]),
-    ("knots at cell centres", [_other_grid(name, 0.5) for name in _TWO_VARIABLES]),
+    ("knots on the boundary", _regridded(_TWO_VARIABLES, 0)),
+    ("knots at cell centres", _regridded(_TWO_VARIABLES, 0.5)),
     ("neighbourhood 0.02", _changed(_SENSITIVE, neighbourhood=0.02)),
     ("neighbourhood 0.1", _changed(_SENSITIVE, neighbourhood=0.1)),
     ("final edge 0.01", _changed(["RC", "H3", "Z10", "F1"], final_edge=0.01)),
@@ -672,44 +688,98 @@ _TABLES = {
     "parts": _PARTS,
     "bare": _BARE,
 }
-_EXPERIMENTS = [experiment for table in _TABLES.values() for experiment, _ in table.plan]
+
+
+# ---- Changing a parameter in every row, for --set ------------------------------------
+_Settings = dict[str, Any]  # values for fields of Parameters
+
+
+def _spelled(settings: _Settings) -> str:
+    return " ".join(f"--set {name}={value}" for name, value in settings.items())
+
+
+def _tables_with(settings: _Settings) -> dict[str, _Table]:
+    """Every table, with these settings in each of its rows, and in its title."""
+    if not settings:
+        return _TABLES
+    tables = {}
+    for key, table in _TABLES.items():
+        plan = [
+            (replace(e, parameters=replace(e.parameters, **settings)), c) for e, c in table.plan
+        ]
+        title = f"{table.title} [changed by {_spelled(settings)}]"
+        tables[key] = replace(table, title=title, plan=plan)
+    return tables
+
+
+def _experiments_with(settings: _Settings) -> list[_Experiment]:
+    return [experiment for table in _tables_with(settings).values() for experiment, _ in table.plan]
+
+
+def _refusal(experiment: _Experiment) -> Optional[str]:
+    """Why scga() would refuse this experiment, if it would. No function is evaluated."""
+    no_draws = SimpleNamespace(random=iter(()).__next__)  # scga() checks before its first draw.
+    try:
+        scga(max, experiment.region, seed=no_draws, parameters=experiment.parameters)
+    except ValueError as error:
+        return str(error)
+    except StopIteration:
+        pass
+    return None
 
 
 # ---- Running the trials --------------------------------------------------------------
 # The trials stand in one line, experiment after experiment, and are dealt out in turn to the
 # workers. Each has a pipe of its own. So their results are read in order, nothing needs a
 # semaphore, and a worker that dies is noticed when its turn comes, as an EOFError.
-def _share(plan: list[_Experiment], seeds: range, first: int, step: int) -> Iterator[_Trial]:
+_Trials = Iterator[Optional[_Trial]]  # None for a trial in which the test function overflowed
+
+
+def _share(plan: list[_Experiment], seeds: range, first: int, step: int) -> _Trials:
     for experiment, seed in itertools.islice(itertools.product(plan, seeds), first, None, step):
-        yield experiment.trial(seed)
+        try:
+            yield experiment.trial(seed)
+        except OverflowError:  # An extreme setting, such as edge=1e80, can cause that.
+            yield None
 
 
-def _work(readers: list[Any], writer: Any, numbers: list[int], *share: Any) -> None:
+def _work(
+    readers: list[Any], writer: Any, settings: _Settings, numbers: list[int], *share: Any
+) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The main process gets Ctrl-C, and stops this.
     # A forked worker inherits every read end so far. With those closed, all the pipes break if
     # the main process is killed, and each worker ends when its trial does.
     for reader in readers:
         reader.close()
+    experiments = _experiments_with(settings)
     with contextlib.suppress(BrokenPipeError):
-        for trial in _share([_EXPERIMENTS[number] for number in numbers], *share):
+        for trial in _share([experiments[number] for number in numbers], *share):
             writer.send(trial)
 
 
 def _from_workers(
-    plan: list[_Experiment], seeds: range, jobs: int, at_the_end: contextlib.ExitStack
-) -> Iterator[_Trial]:
+    plan: list[_Experiment],
+    settings: _Settings,
+    seeds: range,
+    jobs: int,
+    at_the_end: contextlib.ExitStack,
+) -> _Trials:
     import multiprocessing.resource_tracker  # only here, since some Pythons have none
 
     # A spawned worker gets its arguments through a pipe. Whole experiments would overfill that,
     # and start() would wait for each worker to read them: for ever, if it died first.
-    numbers = [_EXPERIMENTS.index(experiment) for experiment in plan]
-    # A fork server would outlive this run, and hand the block below to every process that our
-    # caller starts. Or, if it was already running, not even to our workers. So spawn instead.
-    context: Any = multiprocessing
-    if multiprocessing.get_start_method() == "forkserver":
-        context = multiprocessing.get_context("spawn")
+    experiments = _experiments_with(settings)
+    numbers = [experiments.index(experiment) for experiment in plan]
     readers, workers = [], []
     with contextlib.ExitStack() as once_started:
+        # Using the default start method fixes it, but our caller may still want to choose one.
+        if multiprocessing.get_start_method(allow_none=True) is None:
+            once_started.callback(multiprocessing.set_start_method, None, force=True)
+        # A fork server would outlive this run, and hand the block below to every process that our
+        # caller starts. Or, if it was already running, not even to our workers. So spawn instead.
+        context: Any = multiprocessing
+        if multiprocessing.get_start_method() == "forkserver":
+            context = multiprocessing.get_context("spawn")
         # Until a worker reaches _work, Ctrl-C would give a traceback. So it inherits a block.
         if sys.platform != "win32":
             if multiprocessing.get_start_method() != "fork":
@@ -718,11 +788,12 @@ def _from_workers(
             once_started.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
         for k in range(jobs):
             reader, writer = multiprocessing.Pipe(duplex=False)
-            readers.append(reader)
-            arguments = (readers, writer, numbers, seeds, k, jobs)
+            readers.append(at_the_end.enter_context(reader))
+            arguments = (readers, writer, settings, numbers, seeds, k, jobs)
             worker = context.Process(target=_work, args=arguments, daemon=True)
             with writer:  # Only the worker may keep this end open.
                 worker.start()
+            at_the_end.callback(worker.join)  # These two run in the reverse order.
             at_the_end.callback(worker.kill)
             workers.append(worker)
     return itertools.starmap(_receive, itertools.cycle(zip(readers, workers)))
@@ -742,12 +813,16 @@ def _receive(reader: Any, worker: Any) -> Any:
 
 
 def _start(
-    plan: list[_Experiment], seeds: range, jobs: int, at_the_end: contextlib.ExitStack
-) -> Iterator[_Trial]:
+    plan: list[_Experiment],
+    settings: _Settings,
+    seeds: range,
+    jobs: int,
+    at_the_end: contextlib.ExitStack,
+) -> _Trials:
     """Every trial in order: from workers if they are wanted and can be had, or else from here."""
     if jobs > 1:
         try:
-            return _from_workers(plan, seeds, jobs, at_the_end)
+            return _from_workers(plan, settings, seeds, jobs, at_the_end)
         # The AssertionError is multiprocessing's, in a Pool's worker: that may have no children.
         except (AssertionError, ImportError, NotImplementedError, OSError) as error:
             at_the_end.close()  # Stop any that did start.
@@ -755,15 +830,19 @@ def _start(
     return _share(plan, seeds, 0, 1)
 
 
-def _run(plan: list[_Experiment], seeds: range, jobs: int) -> Generator[_Results, None, None]:
+def _run(
+    plan: list[_Experiment], settings: _Settings, seeds: range, jobs: int
+) -> Generator[_Results, None, None]:
     """Run the experiments in turn, and yield each one's trials as soon as they are whole."""
     start = shown = time.monotonic()
     done, total = 0, len(seeds) * sum(map(_cost, plan))
     with contextlib.ExitStack() as at_the_end:
-        coming = _start(plan, seeds, jobs, at_the_end)
+        coming = _start(plan, settings, seeds, jobs, at_the_end)
         for number, experiment in enumerate(plan, 1):
             trials = []
             for trial in itertools.islice(coming, len(seeds)):
+                if trial is None:
+                    raise OverflowError(f"{experiment.name} overflowed with {_spelled(settings)}")
                 trials.append(trial)
                 done, now = done + _cost(experiment), time.monotonic()
                 if len(trials) == len(seeds):
@@ -796,6 +875,11 @@ def _note(text: str) -> None:
 
 
 # ---- Printing ------------------------------------------------------------------------
+_FITTED_SIZES = (
+    "The paper does not list its sizes, mu (knots per coordinate) and M (population size). We"
+    " fitted both to each function, using the published figures. Only --table bare uses the"
+    " defaults instead."
+)
 _SHORT_LEGEND = (
     "Rate is the per cent of trials that meet condition (5). Evals and error are means over those"
     " (for F2, over all). Intervals are 95%. Published figures are copied (F1's rate is assumed)."
@@ -877,8 +961,7 @@ def _grid(columns: list[str], rows: list[_Cells], markdown: bool) -> str:
     return "\n".join("  ".join(map(str.rjust, line, widths)).rstrip() for line in lines)
 
 
-def _print_table(key: str, results: _Results, markdown: bool) -> None:
-    table = _fill(_TABLES[key], results)
+def _print_table(key: str, table: dict[str, Any], markdown: bool) -> None:
     if not table["rows"]:
         return
     _progress("")
@@ -889,25 +972,35 @@ def _print_table(key: str, results: _Results, markdown: bool) -> None:
     sys.stdout.flush()
 
 
-def _print_the_rest(keys: list[str], results: _Results, seeds: range, style: str) -> None:
+def _print_the_rest(
+    keys: list[str], results: _Results, seeds: range, style: str, settings: _Settings
+) -> None:
     """The tables that are not yet printed, which for JSON and CSV is all, and the legend."""
+    changed = _tables_with(settings)
+    filled = {key: _fill(changed[key], results) for key in keys}
     if style in _FOR_PEOPLE:
-        for key in keys:
-            _print_table(key, results, style == "markdown")
+        for key, table in filled.items():
+            _print_table(key, table, style == "markdown")
+        override = f" Every row was then changed by {_spelled(settings)}." if settings else ""
+        print(textwrap.fill(_FITTED_SIZES + override, 100) + "\n")
         runs = f"{len(seeds)} trials a row, seeds {seeds[0]} to {seeds[-1]}."
         print(textwrap.fill(f"{runs} {_SHORT_LEGEND}", 100))
         return
-    filled = {key: _fill(_TABLES[key], results) for key in keys}
     tables = {key: table for key, table in filled.items() if table["rows"]}
     if style == "json":
         report = {"seed": seeds[0], "trials": len(seeds), "legend": _LEGEND}
+        if settings:
+            report["settings"] = settings
         print(json.dumps({**report, "tables": tables}, indent=1))
     else:
         rows = [{"table": key, **row} for key, t in tables.items() for row in t["rows"]]
         columns = list(dict.fromkeys(column for row in rows for column in row))
-        if "agreement" in columns:  # It is always last: programs may read the columns by position.
+        if "agreement" in columns:  # It goes last: programs may read the columns by position.
             columns.remove("agreement")
             columns.append("agreement")
+        if settings:  # after all the others, which so keep their positions
+            columns.append("settings")
+            rows = [{**row, "settings": _spelled(settings)} for row in rows]
         writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
@@ -950,6 +1043,24 @@ def _names(text: str) -> list[str]:
     return names
 
 
+def _setting(text: str) -> tuple[str, Any]:
+    name, equals, value = (part.strip() for part in text.partition("="))
+    names = [field.name for field in fields(Parameters)]
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
+    if name not in names:
+        raise argparse.ArgumentTypeError(f"unknown name {name!r}; choose from {', '.join(names)}")
+    try:
+        literal = ast.literal_eval(value)
+    except (SyntaxError, TypeError, ValueError):
+        why = f"cannot read the value in {text!r}; write a number, True, False or None"
+        raise argparse.ArgumentTypeError(why) from None
+    try:
+        return name, getattr(Parameters(**{name: literal}), name)
+    except (TypeError, ValueError) as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         description="Rerun the experiments of the SCGA paper (Hedar and Fukushima, 2003), and print"
@@ -961,9 +1072,14 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     tables = "may be repeated; paper is 1, 2, 3, 4 and f2; default: all"
     add("--table", action="append", type=str.lower, choices=["paper", *_TABLES], help=tables)
-    add("--functions", type=_names, metavar="RC,SH", help="default: all")
+    functions = "run only these rows; may be repeated; default: all"
+    add("--functions", action="extend", type=_names, metavar="RC,SH", help=functions)
+    setting = "set this field of scga.Parameters in every row, as in p_m=0; may be repeated"
+    add("--set", action="append", type=_setting, metavar="NAME=VALUE", help=setting)
     add("--trials", type=_whole_number(1, _MAX_TRIALS), help="per row; default: 100")
     add("--seed", type=_whole_number(0), default=0, help="of the first trial; default: 0")
+    # These abbreviations meant --seed in a release that had no --set.
+    add("--s", "--se", dest="seed", type=_whole_number(0), default=0, help=argparse.SUPPRESS)
     jobs = f"processes, capped at {_MAX_JOBS} and at the trials per row; default: usable cores"
     add("--jobs", type=_whole_number(1), help=jobs)
     add("--format", choices=["text", "markdown", "csv", "json"], default="text")
@@ -994,12 +1110,19 @@ def _main(argv: Optional[Sequence[str]]) -> int:
     names = options.functions or [name for name in _NAMES if not options.quick or _n(name) <= 10]
     trials = options.trials or (20 if options.quick else _TRIALS)
     seeds = range(options.seed, options.seed + trials)
-    needs = {key: [e for e, _ in _TABLES[key].plan if e.name in names] for key in keys}
-    wanted = [e for experiments in needs.values() for e in experiments]
+    settings = dict(options.set or [])
+    tables = _tables_with(settings)
+    needs = {key: [e for e, _ in tables[key].plan if e.name in names] for key in keys}
+    wanted = list(dict.fromkeys(e for experiments in needs.values() for e in experiments))
     if not wanted:
-        valid = dict.fromkeys(e.name for key in keys for e, _ in _TABLES[key].plan)
+        valid = dict.fromkeys(e.name for key in keys for e, _ in tables[key].plan)
         parser.error(f"that table has only these functions: {', '.join(valid)}")
-    for name in options.functions or []:
+    for e in wanted:
+        if why := _refusal(e):
+            parser.error(
+                f"{e.name}, with n = {_n(e.name)}, cannot take {_spelled(settings)}: {why}"
+            )
+    for name in dict.fromkeys(options.functions or []):
         if all(e.name != name for e in wanted):
             _note(f"Note: {name} is not in the chosen tables.")
 
@@ -1007,11 +1130,12 @@ def _main(argv: Optional[Sequence[str]]) -> int:
     status = 0
     jobs = min(options.jobs or _cores(), trials, _MAX_JOBS)
     try:
-        with contextlib.closing(_run(list(dict.fromkeys(wanted)), seeds, jobs)) as experiments:
+        with contextlib.closing(_run(wanted, settings, seeds, jobs)) as experiments:
             for finished in experiments:
                 results.update(finished)
                 while for_people and keys and all(e in results for e in needs[keys[0]]):
-                    _print_table(keys.pop(0), results, options.format == "markdown")
+                    key = keys.pop(0)
+                    _print_table(key, _fill(tables[key], results), options.format == "markdown")
         _progress("")
     except KeyboardInterrupt:
         _note("Interrupted: printing the finished rows only.")
@@ -1019,15 +1143,18 @@ def _main(argv: Optional[Sequence[str]]) -> int:
     except EOFError:
         _note("A worker was killed, or died: printing the finished rows only.")
         status = 1
-    _print_the_rest(keys, results, seeds, options.format)
+    except OverflowError as error:
+        _note(f"{error}: printing the finished rows only.")
+        status = 1
+    _print_the_rest(keys, results, seeds, options.format, settings)
     return status
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
     """Run the command line.
 
-    Returns 0, or 130 after Ctrl-C, 141 if the reader went away, or 1 if a worker died or
-    the disk is full.
+    Returns 0, or 130 after Ctrl-C, 141 if the reader went away, or 1 if a worker died, a test
+    function overflowed or the disk is full.
     """
     # After 2>&-, sys.stderr is None, which print() takes for standard output. Or, if Python was
     # started by a shell script such as pyenv's, it is that script, open only for reading.

@@ -68,3 +68,13 @@ def test_a_problem_that_a_reader_adds_is_refused_by_name(name):
 def test_a_function_outside_the_chosen_table_is_noted(capsys):
     assert paper_tables.main("--table 1 --functions RC,F1 --trials 1".split()) == 0
     assert "F1 is not in" in capsys.readouterr().err
+
+
+def test_functions_may_be_repeated(capsys):
+    both = tables(capsys, "--table 1 --trials 1 --functions RC --functions GP,RC")
+    assert both == tables(capsys, "--table 1 --trials 1 --functions RC,GP") and " GP " in both
+
+
+@pytest.mark.parametrize("flag", ["--s", "--se", "--see"])
+def test_a_released_abbreviation_of_seed_still_works(capsys, flag):
+    assert "seeds 7 to 7" in tables(capsys, f"--table 1 --functions RC --trials 1 {flag} 7")

@@ -55,7 +55,7 @@ def test_the_papers_tables_fit_in_100_columns(capsys):
         for key in paper_tables._PAPERS_OWN
         for e, _ in paper_tables._TABLES[key].plan
     }
-    paper_tables._print_the_rest(paper_tables._PAPERS_OWN, results, range(2), "text")
+    paper_tables._print_the_rest(paper_tables._PAPERS_OWN, results, range(2), "text", {})
     text = capsys.readouterr().out
     assert max(map(len, text.splitlines())) <= 100
     assert re.search(r"paper +100 +351 +259 +452\n +YD +660 +32 +9538\n", text)
@@ -72,3 +72,9 @@ def test_a_table_is_printed_before_the_next_is_run(capsys, monkeypatch):
     monkeypatch.setattr(paper_tables, "_run", watched)
     assert tables(capsys, "--table wide --table paper --functions RC,F1 --trials 1")[:4] == "Wide"
     assert printed == ["", "Table 1", "Table 3", ""]
+
+
+@pytest.mark.parametrize("style", ["text", "markdown"])
+def test_the_legend_says_that_the_sizes_were_fitted(capsys, style):
+    text = " ".join(tables(capsys, f"--quick --functions RC --trials 1 --format {style}").split())
+    assert re.search("paper does not list its sizes, mu .* and M .* fitted both to each", text)

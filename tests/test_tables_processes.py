@@ -2,6 +2,7 @@
 
 import errno
 import itertools
+import multiprocessing
 import os
 import shutil
 import signal
@@ -272,3 +273,26 @@ paper_tables._Experiment.trial = trial
 """
     with running(script_on(host, "--table 1 --functions RC --trials 1000000 --jobs 8")) as process:
         assert ending(process) == (-signal.SIGKILL, "", "")
+
+
+@pytest.mark.parametrize("method", [None, *multiprocessing.get_all_start_methods()])
+def test_a_caller_is_left_with_no_worker_and_its_own_start_method(method):
+    script = f"""import multiprocessing, paper_tables
+multiprocessing.set_start_method({method!r}, force=True)
+workers, joined = [], []
+{after_each_start("workers.append(p)")}
+BaseProcess.join = lambda p, join=BaseProcess.join: join(p) or joined.append(p)
+assert paper_tables.main("--table 1 --functions RC --trials 4 --jobs 2".split()) == 0
+assert len(workers) == 2 and set(joined) == set(workers) and not multiprocessing.active_children()
+assert multiprocessing.get_start_method(allow_none=True) == {method!r}
+"""
+    done = run_to_the_end([sys.executable, "-c", script])
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
+def test_the_settings_reach_every_kind_of_worker(capsys, method):
+    arguments = "--table control --table readings --functions GP --trials 4 --format csv"
+    changed = f"{arguments} --set mu=3 --set p_m=1"
+    done = run_to_the_end(script_on(starting_by(method), f"{changed} --jobs 2"))
+    assert (done.returncode, done.stdout) == (0, tables(capsys, f"{changed} --jobs 1"))

@@ -1,0 +1,123 @@
+"""paper_tables.py --set NAME=VALUE."""
+
+import csv
+import io
+import json
+
+import pytest
+
+import paper_tables
+from common import tables
+from scga import Parameters, scga
+from testfunctions import PROBLEMS
+
+
+def first_row(capsys, arguments):
+    report = json.loads(tables(capsys, f"{arguments} --trials 1 --format json"))
+    (table,) = report["tables"].values()
+    return table["rows"][0]
+
+
+@pytest.mark.parametrize(
+    "arguments, mu, size, more",
+    [
+        ("--table 1 --set p_m=1 --set duplicate_parents=True", 2, 2, {"duplicate_parents": True}),
+        ("--table 1 --set p_m=0 --set p_m=1 --set mu=3", 3, 2, {}),  # The last one holds.
+        ("--table 1 --set p_m=1 --set population_size=None", 2, 6, {}),
+        ("--table bare --set p_m=1 --set population_size=4e0", 2, 4, {}),
+        ("--table wide --set p_m=1", 2, 2, {"neighbourhood": 0.4}),
+        ("--table wide --set p_m=1 --set neighbourhood=0.1", 2, 2, {"neighbourhood": 0.1}),
+    ],
+)
+def test_a_row_is_the_run_with_those_settings(capsys, arguments, mu, size, more):
+    row, problem = first_row(capsys, f"{arguments} --functions DJ"), PROBLEMS["DJ"]
+    p = Parameters(mu=mu, population_size=size, p_m=1, **more)
+    result = scga(problem.func, problem.region, seed=0, parameters=p)
+    assert (row["mu"], row["M"], row["evals"], row["error"]) == (mu, size, result.nfev, result.fun)
+
+
+def test_every_row_of_every_table_gets_the_settings():
+    for before, after in zip(*map(paper_tables._experiments_with, ({}, {"p_m": 0.7}))):
+        assert (type(after), after.name, after.region) == (type(before), before.name, before.region)
+        assert vars(after.parameters) == {**vars(before.parameters), "p_m": 0.7}
+
+
+def test_knots_stay_on_the_boundary_when_mu_is_set(capsys):
+    arguments = "--table readings --functions Z2 --set mu=4 --set neighbourhood=0 --trials 1"
+    rows = csv.DictReader(io.StringIO(tables(capsys, f"{arguments} --format csv")))
+    (row,) = (row for row in rows if row["reading"] == "knots on the boundary")
+    p = Parameters(mu=4, neighbourhood=0, edge=0.1 / (5 / 3))  # Knots at -5, 0, 5 and 10.
+    assert (
+        float(row["evals"]) == scga(PROBLEMS["Z2"].func, [(-10, 15)] * 2, seed=0, parameters=p).nfev
+    )
+
+
+# ---- A saved table shows its settings ----
+
+TWO_TABLES = "--table 1 --table 3 --functions RC,F1 --trials 2"
+SETTINGS = "--set p_m=0.5 --set original_kelley=True"
+
+
+@pytest.mark.parametrize("style", ["text", "markdown"])
+def test_each_title_and_the_legend_show_the_settings(capsys, style):
+    text = " ".join(tables(capsys, f"{TWO_TABLES} {SETTINGS} --format {style}").split())
+    assert text.count(f"changed by {SETTINGS}") == 3
+    assert "--set" not in tables(capsys, f"{TWO_TABLES} --format {style}")
+
+
+def test_json_has_a_key_for_the_settings_only_if_there_are_any(capsys):
+    report = json.loads(tables(capsys, f"{TWO_TABLES} {SETTINGS} --format json"))
+    assert report["settings"] == {"p_m": 0.5, "original_kelley": True}
+    assert all(SETTINGS in table["title"] for table in report["tables"].values())
+    plain = json.loads(tables(capsys, f"{TWO_TABLES} --format json"))
+    assert list(plain) == ["seed", "trials", "legend", "tables"]
+
+
+def test_csv_gains_a_last_column(capsys):
+    plain, changed = (
+        list(csv.reader(io.StringIO(tables(capsys, f"{TWO_TABLES} {more} --format csv"))))
+        for more in ("", SETTINGS)
+    )
+    assert changed[0] == [*plain[0], "settings"]
+    assert [row[-1] for row in changed[1:]] == [SETTINGS] * 2
+
+
+# ---- Bad settings ----
+
+
+@pytest.mark.parametrize(
+    "setting, words",
+    [
+        ("neighborhood=0.4", "unknown name 'neighborhood'; choose from mu,"),
+        ("mu", "'mu' is not NAME=VALUE"),
+        ("mu=", "cannot read the value in 'mu='"),
+        ("original_kelley=true", "cannot read the value in 'original_kelley=true'"),
+        ("mu=2.5", "mu must be a whole number"),
+        ("mu=None", "mu must be a whole number"),
+        ("p_m=0,5", "p_m must be one real number"),
+        ("epsilon=1e999", "epsilon must be"),
+        ("mu=9", "cannot take --set mu=9: mu = 9 gives 531441 knots"),
+        ("population_size=5", "RC, with n = 2, cannot take --set population_size=5"),
+    ],
+)
+def test_a_bad_setting_is_refused_before_any_trial(capsys, monkeypatch, setting, words):
+    monkeypatch.setattr(paper_tables, "_run", lambda *_: pytest.fail("a trial was run"))
+    with pytest.raises(SystemExit, match="2"):
+        paper_tables.main(["--table", "1", "--set", setting])
+    out, err = capsys.readouterr()
+    assert out == "" and words in err.splitlines()[-1]
+
+
+def test_a_value_is_held_only_against_the_chosen_rows(capsys):
+    assert first_row(capsys, "--table 1 --functions RC --set mu=9")["M"] == 81
+    with pytest.raises(SystemExit, match="2"):
+        paper_tables.main("--table 1 --functions RC,R10 --set mu=9".split())
+    assert "R10, with n = 10, cannot take --set mu=9" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_setting_that_makes_a_function_overflow_is_named(capsys, jobs):
+    arguments = f"--table 1 --functions DJ,Z5 --trials 2 --jobs {jobs} --set edge=1e80"
+    assert paper_tables.main(arguments.split()) == 1
+    out, err = capsys.readouterr()
+    assert " DJ " in out and "Z5 overflowed with --set edge=1e+80" in err
