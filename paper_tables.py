@@ -41,15 +41,15 @@ __all__ = ["main"]
 #     trials = [experiment.trial(seed) for seed in range(100)]   run SCGA, and judge each run
 #     _average("S5", trials)                                     a rate, a mean count, a mean error
 #
-# Parts 2 and 4 only add intervals and grades to that, and share the trials among processes.
+# Parts 2 and 4 only add intervals and grades to that, and divide the trials among processes.
 _TRIALS = 100
 
 
 # ---- The published figures -----------------------------------------------------------
 class _Published(NamedTuple):
-    rate: Optional[int]  # of success, in per cent
+    rate: Optional[int]  # the percentage of trials that succeed
     evals: int  # the mean number of function evaluations
-    error: Optional[float]  # the mean of |f* - f^|: the known minimum, less the best value found
+    error: Optional[float]  # the mean of |f* - f^|: the known minimum minus the best value found
 
 
 _TABLE_1 = {
@@ -156,7 +156,7 @@ def _average(name: str, trials: list[_Trial]) -> _Averages:
     >>> ours.rate, round(ours.evals), ours.error < 1e-8
     (100.0, 170, True)
     """
-    # The rate of success is the per cent of all trials that meet (5).
+    # The rate of success is the percentage of all trials that meet (5).
     successes = [trial for trial in trials if trial.success]
     rate = 100 * len(successes) / len(trials)
 
@@ -421,7 +421,7 @@ def _rate_p(successes: int, trials: int, published: int) -> float:
 
 
 # ==== Part 3. Our own studies =========================================================
-# ---- Bare: what is left if no size is fitted to the function? ------------------------
+# ---- Bare: the results if no size is fitted to the function --------------------------
 _BARE = _Table(
     "Bare: Table 1 with Parameters(), so that mu and M are not fitted to each function",
     _columns("error", "paper_error", "per_success"),
@@ -430,7 +430,7 @@ _BARE = _Table(
 )
 
 
-# ---- Control: how much is owed to where the knots happen to fall? --------------------
+# ---- Control: how much the results depend on where the knots fall --------------------
 def _widened(region: Sequence[tuple[float, float]], seed: str) -> list[tuple[float, float]]:
     """Each range widened at random by up to 30% on each side. The benchmarks use this too."""
     draw = random.Random(seed).random
@@ -457,7 +457,7 @@ _CONTROL = _Table(
 def _other_grid(name: str, first_knot: float, p: Optional[Parameters] = None) -> _Experiment:
     """The first knot lies this many spacings inside the boundary, where scga() has 1."""
     # To get that grid, hand scga() a larger region, and take the growth out of p.edge,
-    # which sets the first simplices' edge as a share of the region.
+    # which sets the first simplices' edge as a fraction of the region.
     p = p or _Experiment.on(name).parameters
     growth = (p.mu + 1) / (p.mu - 1 + 2 * first_knot)
     margin = (growth - 1) / 2
@@ -482,7 +482,7 @@ def _regridded(names: Iterable[str], first_knot: float) -> list[_Experiment]:
 def _plainest(name: str) -> _Experiment:
     """Two changes at once: a chromosome drawn twice mates twice, and every knot has a simplex.
 
-    Despite its name, this is not the paper read plainly. It keeps our fitted mu, knots,
+    Despite its name, this is not the paper read literally. It keeps our fitted mu, knots,
     neighbourhood, final edge and form of Kelley's method. And for n >= 3, §4.1.1 keeps only some
     of the knots.
     """
@@ -545,7 +545,7 @@ _WIDE = _Table(
     _wide_summary,
 )
 
-# ---- Parts: what does each part of SCGA buy? -----------------------------------------
+# ---- Parts: the effect of each component of SCGA -------------------------------------
 _VARIANTS: dict[str, dict[str, Any]] = {
     "all of SCGA": {},
     "no GA loop": {"max_generations": 0},
@@ -650,7 +650,7 @@ def _pooled(functions: Iterable[list[_Trial]]) -> _Pooled:
 
 
 def _log_interval(value: Optional[float], logs: list[float]) -> _Interval:
-    """A value's 95% interval, given each seed's share of the error in its logarithm."""
+    """A value's 95% interval, given each seed's part of the error in its logarithm."""
     low, high = _mean_interval(logs)
     if value is None or low is None or high is None:
         return None, None
@@ -659,7 +659,7 @@ def _log_interval(value: Optional[float], logs: list[float]) -> _Interval:
 
 
 def _percent_interval(by_seed: list[float], least: float) -> _Interval:
-    """The interval over seeds. Wilson's would treat unlike functions as tosses of one coin."""
+    """The interval over seeds. Wilson's would assume one rate for all the functions."""
     low, high = _mean_interval(by_seed)
     if low is None or high is None:
         return None, None
@@ -729,8 +729,8 @@ def _refusal(experiment: _Experiment) -> Optional[str]:
 
 
 # ---- Running the trials --------------------------------------------------------------
-# The trials stand in one line, experiment after experiment, and are dealt out in turn to the
-# workers. Each has a pipe of its own. So their results are read in order, nothing needs a
+# The trials form one sequence, experiment after experiment, and are given to the workers in
+# turn. Each worker has its own pipe. So their results are read in order, nothing needs a
 # semaphore, and a worker that dies is noticed when its turn comes, as an EOFError.
 _Trials = Iterator[Optional[_Trial]]  # None for a trial in which the test function overflowed
 
@@ -775,12 +775,13 @@ def _from_workers(
         # Using the default start method fixes it, but our caller may still want to choose one.
         if multiprocessing.get_start_method(allow_none=True) is None:
             once_started.callback(multiprocessing.set_start_method, None, force=True)
-        # A fork server would outlive this run, and hand the block below to every process that our
-        # caller starts. Or, if it was already running, not even to our workers. So spawn instead.
+        # A fork server would outlive this run, and pass the blocked Ctrl-C (see below) to every
+        # process that our caller starts. One that was already running would not pass it to our
+        # workers. So spawn instead.
         context: Any = multiprocessing
         if multiprocessing.get_start_method() == "forkserver":
             context = multiprocessing.get_context("spawn")
-        # Until a worker reaches _work, Ctrl-C would give a traceback. So it inherits a block.
+        # Until a worker reaches _work, Ctrl-C would give a traceback. So it starts blocked.
         if sys.platform != "win32":
             if multiprocessing.get_start_method() != "fork":
                 multiprocessing.resource_tracker.ensure_running()  # first, as it lifts any block
@@ -833,7 +834,7 @@ def _start(
 def _run(
     plan: list[_Experiment], settings: _Settings, seeds: range, jobs: int
 ) -> Generator[_Results, None, None]:
-    """Run the experiments in turn, and yield each one's trials as soon as they are whole."""
+    """Run the experiments in turn, and yield each one's trials as soon as they are all done."""
     start = shown = time.monotonic()
     done, total = 0, len(seeds) * sum(map(_cost, plan))
     with contextlib.ExitStack() as at_the_end:
@@ -998,7 +999,7 @@ def _print_the_rest(
         if "agreement" in columns:  # It goes last: programs may read the columns by position.
             columns.remove("agreement")
             columns.append("agreement")
-        if settings:  # after all the others, which so keep their positions
+        if settings:  # This column goes after the others, so that they keep their positions.
             columns.append("settings")
             rows = [{**row, "settings": _spelled(settings)} for row in rows]
         writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
@@ -1007,7 +1008,7 @@ def _print_the_rest(
 
 
 # ---- The command line ----------------------------------------------------------------
-_MAX_TRIALS = 1_000_000  # minutes for the cheapest row, and days for the dearest
+_MAX_TRIALS = 1_000_000  # minutes for the fastest row, and days for the slowest
 _MAX_JOBS = 60  # Each holds a few open files, and a host may allow only 256.
 
 
@@ -1064,29 +1065,29 @@ def _setting(text: str) -> tuple[str, Any]:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         description="Rerun the experiments of the SCGA paper (Hedar and Fukushima, 2003), and print"
-        " them beside its figures. Trial t of every row has the seed SEED + t. Standard output"
-        " depends on the seed and never on --jobs; progress goes to standard error. Text and"
-        " Markdown show each table as it finishes, the paper's first. Ctrl-C prints the finished"
+        " them beside its figures. Trial t of every row has the seed SEED + t. The tables do not"
+        " depend on --jobs. Progress goes to standard error. Text and Markdown show each table as"
+        " soon as it is finished, starting with the paper's tables. Ctrl-C prints the finished"
         " rows."
     )
     add = parser.add_argument
-    tables = "may be repeated; paper is 1, 2, 3, 4 and f2; default: all"
+    tables = "print this table; may be repeated; paper means 1, 2, 3, 4 and f2; default: all"
     add("--table", action="append", type=str.lower, choices=["paper", *_TABLES], help=tables)
     functions = "run only these rows; may be repeated; default: all"
     add("--functions", action="extend", type=_names, metavar="RC,SH", help=functions)
     setting = "set this field of scga.Parameters in every row, as in p_m=0; may be repeated"
     add("--set", action="append", type=_setting, metavar="NAME=VALUE", help=setting)
-    add("--trials", type=_whole_number(1, _MAX_TRIALS), help="per row; default: 100")
-    add("--seed", type=_whole_number(0), default=0, help="of the first trial; default: 0")
+    add("--trials", type=_whole_number(1, _MAX_TRIALS), help="trials in each row; default: 100")
+    add("--seed", type=_whole_number(0), default=0, help="the first trial's seed; default: 0")
     # These abbreviations meant --seed in a release that had no --set.
     add("--s", "--se", dest="seed", type=_whole_number(0), default=0, help=argparse.SUPPRESS)
-    jobs = f"processes, capped at {_MAX_JOBS} and at the trials per row; default: usable cores"
+    jobs = f"number of processes, at most {_MAX_JOBS} or TRIALS; default: one for each usable core"
     add("--jobs", type=_whole_number(1), help=jobs)
     add("--format", choices=["text", "markdown", "csv", "json"], default="text")
     add(
         "--quick",
         action="store_true",
-        help="default to 20 trials of Table 1 (n <= 10) or --functions",
+        help="by default, run 20 trials of Table 1's rows with n <= 10, or of --functions",
     )
     return parser
 

@@ -886,6 +886,18 @@ def test_the_readmes_examples_run(tmp_path):
         assert output_of(code, tmp_path) == output
 
 
+def test_the_readme_shows_real_rows_of_table_1(capsys):
+    ((arguments, shown),) = re.findall(
+        r"```console\n\$ python3 paper_tables.py (.*)\n([^`]*)", README
+    )
+    printed = tables(capsys, arguments).split("\n\n")[1]
+    words, numbers = r"[A-Za-z]{2,}", r"(?<![\w.,[-])\d+(?= )"
+    assert re.findall(words, shown) == re.findall(words, printed)
+    # Another maths library may change single trials, and so the last digit of a rate or a count.
+    ours, theirs = ([int(c) for c in re.findall(numbers, text)] for text in (shown, printed))
+    assert len(ours) >= 28 and ours == approx(theirs, rel=0.02)
+
+
 def test_the_readme_quotes_a_real_step():
     (quoted,) = re.findall(r"```python\n(# Step [^`]*)```", README)
     assert quoted[: quoted.index(".") + 1] in inspect.getsource(s._iterate)

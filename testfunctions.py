@@ -29,7 +29,7 @@ class Problem:
     func: Callable[[_Point], float]
     region: tuple[tuple[float, float], ...]  # the range of initial points
     minimum: float  # f* as the paper prints it, rounding included
-    minimisers: tuple[tuple[float, ...], ...]  # every global one, to 4 decimals or more
+    minimisers: tuple[tuple[float, ...], ...]  # all global minimisers, to at least 4 decimals
 
 
 def is_success(problem: Problem, value: float) -> bool:
@@ -248,7 +248,7 @@ def _in_cube(
     return Problem(func, (side,) * len(minimisers[0]), minimum, minimisers)
 
 
-# The paper gives no minimisers for SH and MZ. SH's 18 pair a peak of s with a trough.
+# The paper gives no minimisers for SH and MZ. Each of SH's 18 pairs a maximum of s with a minimum.
 _PEAKS, _TROUGHS = (-7.083506, -0.800321, 5.482864), (-7.708314, -1.425128, 4.858057)
 _SH = [pair for a in _PEAKS for b in _TROUGHS for pair in ((a, b), (b, a))]
 _H6 = (0.201690, 0.150011, 0.476874, 0.275332, 0.311652, 0.657300)

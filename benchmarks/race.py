@@ -1,4 +1,4 @@
-"""Race minimize against SciPy and CMA-ES on equal budgets, and print Markdown tables."""
+"""Compare minimize with SciPy and CMA-ES on equal budgets, and print Markdown tables."""
 
 import argparse
 import math

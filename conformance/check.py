@@ -1,7 +1,8 @@
-"""Check a port of SCGA against the vectors. docs/oracle.md is the manual.
+"""Check a port, which is another implementation of SCGA, against test vectors.
 
-Exits 0 if every chosen vector passes, 1 if one fails, and 2 if the check could not be made.
-Options go before COMMAND.
+A test vector is a request to the port together with its correct answer. The exit status is 0 if
+every chosen test vector passes, 1 if one fails, and 2 if the check could not be made. Put options
+before COMMAND. docs/oracle.md is the manual.
 """
 
 import argparse
@@ -36,23 +37,31 @@ def failure(
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("--level", type=int, choices=[1, 2, 3], action="append", help="default: all")
+    levels = "only single steps (1), whole runs (2) or statistics (3); may be repeated"
+    add("--level", type=int, choices=[1, 2, 3], action="append", help=levels)
     add("--op", action="append", help="only this operation; may be repeated")
     add("--o", action="append", dest="op", help=argparse.SUPPRESS)  # a released abbreviation
-    add("--vector", action="append", metavar="NAME", help="only this vector; may be repeated")
-    add("--tolerance", type=float, default=0.0, help="allow TOLERANCE * max(1, |expected|)")
-    add("--timeout", type=float, help="seconds for each vector; default: 60, or 300 at level 3")
+    add("--vector", action="append", metavar="NAME", help="only this test vector; may be repeated")
+    tolerance = "let a number differ by TOLERANCE * max(1, |expected|); default: 0"
+    add("--tolerance", type=float, default=0.0, help=tolerance)
+    timeout = "seconds allowed for each test vector; default: 60, or 300 at level 3"
+    add("--timeout", type=float, help=timeout)
     add("--keep-going", action="store_true", help="do not stop at the first failure")
-    add("--one-process", action="store_true", help="start the port once, for all the requests")
+    once = "start the port once for all requests; the line 'end' follows each request and answer"
+    add("--one-process", action="store_true", help=once)
     add("--explain", action="store_true", help="show what scga.py did in the failed generation")
-    add("--vectors", type=Path, action="append", metavar="PATH", help="other files or folders")
-    add("--batched", action="store_true", help="for a port that reorders a generation's calls")
-    add("--fresh", type=int, metavar="N", help="N new runs, in place of the committed vectors")
-    add("--seed", type=int, help="repeats the runs of --fresh; default: a new one")
-    add("--save", type=Path, default=Path(), metavar="FOLDER", help="for failed fresh runs")
-    add("--list", action="store_true", help="list the chosen vectors, and run nothing")
+    files = "read the test vectors from this file or folder instead; may be repeated"
+    add("--vectors", type=Path, action="append", metavar="PATH", help=files)
+    batched = "check a port that evaluates the points of a generation in its own order"
+    add("--batched", action="store_true", help=batched)
+    add("--fresh", type=int, metavar="N", help="check N newly recorded runs, not the stored ones")
+    add("--seed", type=int, help="the seed for the runs of --fresh; default: a new one")
+    save = "where to save failed runs of --fresh; default: the current folder"
+    add("--save", type=Path, default=Path(), metavar="FOLDER", help=save)
+    add("--list", action="store_true", help="list the chosen test vectors, and run nothing")
     add("--request", action="store_true", help="print their requests, and run nothing")
-    add("command", nargs=argparse.REMAINDER, metavar="COMMAND...", help="starts the port")
+    command = "the command that starts the port"
+    add("command", nargs=argparse.REMAINDER, metavar="COMMAND...", help=command)
     return parser
 
 

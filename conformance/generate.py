@@ -1,4 +1,4 @@
-"""For maintainers: record the vectors from scga.py. derived.txt is worked out apart.
+"""For maintainers: record the test vectors from scga.py, except those of derived.txt.
 
 Their functions use only + - * / and floor, so every platform writes the same files.
 """

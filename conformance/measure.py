@@ -1,4 +1,4 @@
-"""For maintainers: measure which wrong variants level 3, --batched and --fresh can see."""
+"""For maintainers: measure which seeded bugs level 3, --batched and --fresh catch."""
 
 import argparse
 import dataclasses
@@ -51,7 +51,7 @@ def _exactly() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--reference", type=int, default=300, help="checks of the reference")
-    parser.add_argument("--faults", type=int, default=3, help="checks of each wrong variant")
+    parser.add_argument("--faults", type=int, default=3, help="checks of each seeded bug")
     parser.add_argument("--exact", action="store_true", help="--batched and --fresh, not level 3")
     options = parser.parse_args()
     if options.exact:

@@ -1,4 +1,4 @@
-"""Record a vector from your own function, to check a port on the run that you care about.
+"""Record a test vector from your own function, to check a port of SCGA on that run.
 
     python conformance/record.py model.py:misfit --region "(-5, 5), (0, 3)" --out mine.txt
     python conformance/check.py --vectors mine.txt ./my-port
@@ -64,15 +64,16 @@ def _parser() -> argparse.ArgumentParser:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
-    add("function", metavar="FILE.py:NAME", help="or MODULE:NAME")
+    add("function", metavar="FILE.py:NAME", help="the function; MODULE:NAME also works")
     start = parser.add_mutually_exclusive_group(required=True).add_argument
     start("--region", type=_rows, help="a (low, high) pair for each variable, for scga")
     start("--simplex", type=_rows, help="n + 1 points, for a local search")
-    add("--op", choices=shapes.RUNS, help="default: scga, or kelley")
-    add("--seed", type=int, default=0, help="as in scga(); default: 0")
-    add("--set", type=_setting, action="append", metavar="NAME=VALUE", help="a parameter; repeats")
+    add("--op", choices=shapes.RUNS, help="default: scga for --region, and kelley for --simplex")
+    add("--seed", type=int, default=0, help="the seed that scga() gets; default: 0")
+    setting = "set this field of scga.Parameters; may be repeated"
+    add("--set", type=_setting, action="append", metavar="NAME=VALUE", help=setting)
     add("--explain", type=int, metavar="N", help="print generation N; 0 is the initial population")
-    add("--out", type=Path, metavar="FILE.txt", help="the vector file to write")
+    add("--out", type=Path, metavar="FILE.txt", help="the file to write the test vector to")
     add("--force", action="store_true", help="replace that file if it exists")
     return parser
 

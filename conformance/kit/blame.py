@@ -6,7 +6,7 @@ from kit.vector_format import Vector
 
 
 def refuse_if_damaged(vector: Vector, tolerance: float) -> None:
-    """End the check if scga.py itself fails this vector from a file."""
+    """End the check if scga.py itself fails this test vector from a file."""
     if vector.level == 3:  # one trial shows whether the request makes sense
         inputs = ["trials 1" if text.startswith("trials ") else text for text in vector.inputs]
         error, mismatch = recording.attempt(Vector("", op=vector.op, inputs=inputs))[1], None

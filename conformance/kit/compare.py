@@ -1,4 +1,4 @@
-"""Judge a port's answer to a level 1 or level 2 vector, line by line."""
+"""Judge a port's answer to a level 1 or level 2 test vector, line by line."""
 
 import math
 from collections.abc import Iterable
@@ -23,8 +23,8 @@ _LAST_DIGITS = (
 class Mismatch(NamedTuple):
     step: str
     report: list[str]
-    agreed: int  # how many lines were right
-    actual: Optional[Line]  # None if the answer was right as far as it went
+    agreed: int  # how many lines were correct
+    actual: Optional[Line]  # None if the answer was correct as far as it went
 
 
 def agree(expected: float, actual: float, tolerance: float) -> bool:
@@ -54,7 +54,7 @@ def _is_rounded(expected: float, actual: float) -> bool:
 
 
 def _is_slight(expected: Line, actual: Line, place: int) -> bool:
-    """Do two lines with the same keyword part at this place only in a number's last digits?"""
+    """Do two lines with the same keyword differ at this place only in a number's last digits?"""
     if not place < len(expected.numbers) == len(actual.numbers):
         return False
     e, a = expected.numbers[place], actual.numbers[place]
@@ -125,12 +125,12 @@ def _may_have_tied(vector: Vector, given: dict[str, list[float]], index: int) ->
 
 
 def _vertex_hint(vector: Vector, index: int, is_slight: bool) -> list[str]:
-    """Tied vertices in another order round the next centroid another way, or change the worst."""
+    """If tied vertices swap places, the next centroid rounds differently or the worst changes."""
     if vector.op not in shapes.OPS:  # A user's own op can have any request.
         return []
     line, given = vector.expected[index], vector.given()
     (n,) = given.get("n", [0])
-    # Libraries keep ties among a few items, so only a long simplex is suspected of more.
+    # Unstable sorts usually keep ties among a few items, so suspect them only in a long simplex.
     follows_a_sort = vector.op == "batched" or line.step.endswith(("2.1 step 2", "2.1 step 5"))
     could_show = is_slight or line.keyword == "points" or (follows_a_sort and n + 1 > 16)
     is_unsorted = line.keyword == "eval" and (vector.op in _SORTED_LAST or line.step == "4.1.1")
@@ -143,7 +143,7 @@ def _vertex_hint(vector: Vector, index: int, is_slight: bool) -> list[str]:
 
 
 def _hints(vector: Vector, index: int, actual: Optional[Line]) -> list[str]:
-    """Earlier steps that print nothing, and so first show at this one."""
+    """Hints about earlier steps that print nothing, whose mistakes first show at this step."""
     expected = vector.expected[index]
     step = expected.step
     if vector.op == "batched" and expected.keyword == "best" and actual is None:

@@ -81,7 +81,7 @@ def _initial(run: calls.Call, past: dict[int, str]) -> Iterator[str]:
 
 
 class Story:
-    """The reference's run on a vector, told one generation at a time."""
+    """The reference's run on a test vector, described one generation at a time."""
 
     def __init__(self, vector: Vector) -> None:
         run = calls.watch(lambda: recording.attempt(vector), _STEPS)

@@ -50,12 +50,12 @@ class Judge:
         return self.timeout or (300.0 if vector.level == 3 else 60.0)
 
     def alone(self, vector: Vector, with_end: bool = False) -> Verdict:
-        """Check this vector in a process of its own."""
+        """Check this test vector in a process of its own."""
         text = io.BytesIO(request(vector, with_end).encode())
         return self.in_turn([vector], port.Requests(text, 1, max(line_lengths(vector)), with_end))
 
     def in_turn(self, vectors: Iterable[Vector], requests: port.Requests) -> Verdict:
-        """Check these vectors, whose requests those are, in one process, until one fails."""
+        """Give one process the requests of these test vectors, and read until an answer fails."""
         with port.started(self.command, requests) as process:
             for vector in vectors:
                 report, mismatch = self._compare(vector, process)
@@ -65,7 +65,7 @@ class Judge:
         if requests.with_end and not report and not process.saw_end:
             report = [_NO_END]
 
-        # Is the port really at fault? The committed vectors are known to be sound, and fair.
+        # Is the port really at fault? The stored test vectors are known to be correct.
         users_own = vector.file and FOLDER not in Path(vector.file).resolve().parents
         if report and users_own and HAS_SCGA and vector.op in shapes.OPS:
             import_module("kit.blame").refuse_if_damaged(vector, self.tolerance)

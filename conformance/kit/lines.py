@@ -1,4 +1,4 @@
-"""Lines of a keyword and numbers: the stuff of requests, answers and vector files."""
+"""Lines of a keyword and numbers: the form of requests, answers and files of test vectors."""
 
 import codecs
 import re
@@ -53,7 +53,7 @@ def parse_line(text: str) -> Line:
     if not text.strip():
         raise ValueError("a keyword is missing")
     keyword, *words = text.split()
-    try:  # Most lines need no more, and the vectors hold very many numbers.
+    try:  # Most lines need no more, and test vectors hold very many numbers.
         return Line(keyword, [*map(float, words)])
     except ValueError:
         return Line(keyword, [parse_number(word) for word in words])

@@ -1,7 +1,7 @@
 """For --one-process: give all the requests to one process, and find the cause of each failure.
 
 A port's standard input is a regular file, so every request is written before the port starts.
-The vectors wait in a temporary file too, so that memory does not grow with their number.
+The test vectors wait in a temporary file too, so that memory does not grow with their number.
 """
 
 import pickle
@@ -39,7 +39,7 @@ class Failure(NamedTuple):
 
 
 class _Queue:
-    """The vectors that are still to be checked, and their requests, each kind in a file."""
+    """The test vectors that are still to be checked, and their requests, each kind in a file."""
 
     def __init__(self, vectors: IO[bytes], requests: IO[bytes]) -> None:
         self._vectors, self._requests = vectors, requests
@@ -72,7 +72,7 @@ class _Queue:
 
 
 def failures(vectors: Iterable[Vector], judge: Judge, announce: Announce) -> Iterator[Failure]:
-    """Each vector that the port fails. After a failure, a new process gets the rest."""
+    """Each test vector that the port fails. After a failure, a new process gets the rest."""
     with tempfile.TemporaryFile() as pickled, tempfile.TemporaryFile() as requests:
         queue = _Queue(pickled, requests)
         queue.fill(vectors, announce)
@@ -83,7 +83,7 @@ def failures(vectors: Iterable[Vector], judge: Judge, announce: Announce) -> Ite
 
 
 def _diagnosis(shared: Verdict, judge: Judge) -> list[str]:
-    """The report on a vector that failed in a shared process, once it has been run alone."""
+    """The report on a test vector that failed in a shared process, once it has been run alone."""
     plain = judge.alone(shared.vector)
     if plain.report and not plain.is_silent:
         return plain.report

@@ -1,4 +1,4 @@
-"""Make vectors from scga.py."""
+"""Make test vectors from scga.py."""
 
 import itertools
 import random
@@ -41,7 +41,7 @@ def _flat(value: Any) -> list[float]:
 
 
 def ask(name: str, level: int, about: str, op: str, **inputs: Any) -> Vector:
-    """A vector with no answer yet."""
+    """A test vector with no answer yet."""
     lines = [
         f"{key} {value}" if isinstance(value, str) else str(Line(key, _flat(value)))
         for key, value in inputs.items()

@@ -1,4 +1,4 @@
-"""What each op's request must hold, and how its answer must end, so that damage shows."""
+"""What each op's request must hold, and how its answer must end, to detect damaged files."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Judge a port's answer to a level 3 vector: could its trials be the reference's?"""
+"""Judge a port's answer to a level 3 test vector: could its trials be the reference's?"""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -9,7 +9,7 @@ from statistics import fmean
 from kit.lines import Line
 from kit.vector_format import Vector
 
-# Six vectors make twelve tests, so a right port fails at most 1% of the time.
+# Six test vectors make twelve tests, so a correct port fails at most 1% of the time.
 THRESHOLD = 0.01 / 12
 
 

@@ -1,4 +1,4 @@
-"""Ask scga.py whether a run sorted equal values, where its vector shows too few values to tell."""
+"""Ask scga.py whether a run sorted equal values, if its test vector shows too few of them."""
 
 import itertools
 

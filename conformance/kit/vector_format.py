@@ -1,4 +1,4 @@
-"""Read and write vector files, as docs/protocol.md defines them."""
+"""Read and write files of test vectors, as docs/protocol.md defines them."""
 
 import sys
 from dataclasses import dataclass, field
@@ -101,7 +101,7 @@ def _read_file(path: Path) -> list[Vector]:
 
 
 def read(*paths: Path) -> list[Vector]:
-    """The vectors of these files, and of these folders' .txt files, lowest level first."""
+    """The test vectors of these files, and of these folders' .txt files, lowest level first."""
     vectors: list[Vector] = []
     for path in paths:
         if not path.is_dir():

@@ -1,6 +1,6 @@
 """Each right port passes every vector of every route that docs/oracle.md offers it.
 
-The routes are read from that page. .ci/run names this file; plain pytest passes it by.
+A route is a set of options of check.py. .ci/run names this file; plain pytest passes it by.
 """
 
 import dataclasses
@@ -17,16 +17,20 @@ from maintain.ports import faults, right_ports
 from maintain.ports.long_sums_and_sorts import single
 from support import BATCHED, EXACT, wrong_port
 
-PAGE = (ROOT / "docs/oracle.md").read_text("utf-8")
-(TABLE,) = re.findall(r"^\| Your port \|.*?\n\n", PAGE, re.DOTALL | re.MULTILINE)
-ROWS = [row.split(" | ") for row in TABLE.splitlines()[2:-1]]
-ROUTES = {port[2:]: re.findall(r"`([^`]*?) ?\./my-port`", run) for port, run, _shows in ROWS}
+ROUTES = {  # for each kind of port in right_ports.OFFERED, the options of check.py
+    "exact": ["", "--fresh 200"],
+    "reorders evaluations": ["--batched", "--batched --fresh 200"],
+    "own generator": ["--level 3"],
+    "steers by other arithmetic": ["", "--batched"],
+    "rounds differently": ["--tolerance 1e-9", "--batched --tolerance 1e-9"],
+    "single precision": ["--level 1 --tolerance 1e-4 --keep-going"],
+}
 PORTS = sorted({port for ports in right_ports.OFFERED.values() for port in ports})
 
 
 def routes_of(port):
-    starts = tuple(start for start, ports in right_ports.OFFERED.items() if port in ports)
-    return [flags for row, routes in ROUTES.items() if row.startswith(starts) for flags in routes]
+    kinds = [kind for kind, ports in right_ports.OFFERED.items() if port in ports]
+    return [flags for kind in kinds for flags in ROUTES[kind]]
 
 
 @functools.cache
@@ -61,8 +65,10 @@ def refusals(port, vectors, tolerance, answers):
 
 
 def test_every_row_has_ports_and_routes_and_every_port_a_row():
-    assert len(ROUTES) == len(right_ports.OFFERED) and all(ROUTES.values())
-    assert all(map(str.startswith, ROUTES, right_ports.OFFERED))
+    lines = (ROOT / "docs/oracle.md").read_text("utf-8").splitlines()
+    rows = [re.findall(r"`([^`]*?) ?\./my-port`", line) for line in lines if line.startswith("|")]
+    assert [row for row in rows if row] == list(ROUTES.values())
+    assert list(ROUTES) == list(right_ports.OFFERED)
     sources = {name for name, text in vars(right_ports).items() if "def _scga(" in str(text)}
     assert sources == {*PORTS, "SOURCE"}
 
@@ -77,9 +83,9 @@ def test_a_right_port_passes_each_of_its_routes(port):
 @pytest.mark.parametrize("port", PORTS)
 def test_a_right_port_passes_its_stored_vectors_in_one_process(port, tmp_path):
     command = wrong_port(tmp_path, getattr(right_ports, port))
-    routes = [flags for flags in routes_of(port) if "--fresh" not in flags and "3" not in flags]
+    routes = [f for f in routes_of(port) if "--fresh" not in f and f != "--level 3"]
     assert routes
-    for flags in routes:  # Level 3 takes minutes, and a test in test_one_process.py has it.
+    for flags in routes:  # test_one_process.py covers --fresh and level 3, which take longer.
         levels = [] if "--level" in flags else ["--level", "1", "--level", "2"]
         assert check.main(["--one-process", *flags.split(), *levels, *command]) == 0
 

@@ -103,4 +103,4 @@ def test_a_port_that_rounds_another_way_passes_the_sizes_and_ends_with_a_toleran
 
 
 def test_every_variant_is_read():
-    assert [len(kind) for kind in faults.KINDS] == [48, 141, 101, 122]  # as docs/oracle.md says
+    assert [len(kind) for kind in faults.KINDS] == [48, 141, 101, 122]  # as in development.md

@@ -11,8 +11,9 @@ from unittest import mock
 
 import pytest
 
+from common import ROOT
 from maintain.ports import faults, right_ports
-from test_recipe import PAGE, RECIPE, SOLVE
+from test_recipe import RECIPE, SOLVE
 
 
 def failures(source, test):
@@ -40,7 +41,8 @@ def test_the_page_says_how_many_wrong_variants_are_caught(test):
             caught = list(pool.map(is_caught, [(v.source(), test) for v in variants.values()]))
         print(f"\n{test} misses:", "; ".join(k for k, hit in zip(variants, caught) if not hit))
         counts.append(str(sum(caught)))
-    assert re.findall(rf"`{test}`[^|\n]* \| (\d+) \| (\d+) \| (\d+) \| (\d+) \|", PAGE) == [
+    page = (ROOT / "docs/development.md").read_text("utf-8")
+    assert re.findall(rf"`{test}`[^|\n]* \| (\d+) \| (\d+) \| (\d+) \| (\d+) \|", page) == [
         tuple(counts)
     ]
 

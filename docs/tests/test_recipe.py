@@ -77,9 +77,9 @@ def test_both_tests_see_a_subtle_fault(port, chosen, tmp_path):
 
 
 def test_each_of_the_last_messages_has_its_own_next_step():
-    quoted = re.findall(r'^\| "(.*?)" \|', PAGE, re.MULTILINE)
     messages = re.findall(r'^    assert .*?, \(?\s*f?"(.*)"', RECIPE, re.MULTILINE)
-    assert len(quoted) == len(messages) == 3 and all(map(str.startswith, messages, quoted))
+    prose = PAGE.replace(RECIPE, "")
+    assert len(messages) == 3 and all(f'"{message[:30]}' in prose for message in messages)
 
 
 def test_a_best_point_from_the_last_simplex_is_not_ours(tmp_path):

@@ -1,20 +1,10 @@
-"""results.md's recipes work as typed, and it names the problems that start on their minimum."""
+"""Claims of results.md that its own examples do not show."""
 
-import csv
-import inspect
-import re
-import shutil
-import subprocess
-import sys
-
-import pytest
+import math
 
 import paper_tables
-from common import ROOT, examples_in, output_of
-from testfunctions import PROBLEMS
-
-PAGE = (ROOT / "docs/results.md").read_text("utf-8")
-SEVEN = re.findall(r"[A-Z]\d+", re.findall(r"exactly on the global minimiser of (.*?)\.", PAGE)[0])
+from scga import Parameters, scga
+from testfunctions import PROBLEMS, Problem, is_success
 
 
 def starts_on_its_minimum(name):
@@ -24,43 +14,28 @@ def starts_on_its_minimum(name):
     return on_a_knot and len(knots) <= 10  # Past that there is no grid.
 
 
-def test_the_page_and_the_script_name_every_problem_that_starts_on_its_minimum():
-    assert sorted(filter(starts_on_its_minimum, paper_tables._NAMES)) == sorted(SEVEN)
-    assert f"{', '.join(SEVEN[:-1])} and {SEVEN[-1]}." in inspect.getsource(paper_tables)
+def test_seven_problems_start_on_their_minimum():
+    found = filter(starts_on_its_minimum, paper_tables._NAMES)
+    assert sorted(found) == "B1 B2 B3 F1 Z10 Z2 Z5".split()
 
 
-@pytest.mark.parametrize("s", ["0.05", "-0.05"])
-def test_the_recipe_that_moves_the_ranges_takes_f1_off_its_minimum(s, tmp_path):
-    (region,) = re.findall(r"`(tuple\(.*?)`", PAGE)
-    step = inspect.getsource(paper_tables._Experiment.on)
-    moved = step.replace("PROBLEMS[name].region", re.sub(r"\bs\b", s, region))
-    script = inspect.getsource(paper_tables).replace(step, moved)
-    (tmp_path / "paper_tables.py").write_text(script, encoding="utf-8")
-    for name in ("scga.py", "testfunctions.py"):
-        shutil.copy(ROOT / name, tmp_path)
-    (typed,) = re.findall(rf"`(--table paper --functions ){','.join(SEVEN)}`", PAGE)
-    flags = f"{typed} Z2,F1 --jobs 1 --format csv".split()  # The other five take longer.
-    out = subprocess.check_output([sys.executable, "paper_tables.py", *flags], cwd=tmp_path)
-    rows = {row["function"]: row for row in csv.DictReader(out.decode().splitlines())}
-    z2, f1 = rows["Z2"], rows["F1"]
-    assert z2["agreement"] == "matches" and 65 < float(f1["rate"]) < 85  # Each cos has its own.
+def rate(problem, shift=0, **settings):
+    region = [(a + shift * (b - a), b + shift * (b - a)) for a, b in problem.region]
+    p = Parameters(**settings)
+    results = [scga(problem.func, region, seed=seed, parameters=p) for seed in range(100)]
+    return sum(is_success(problem, result.fun) for result in results)
 
 
-RASTRIGIN = """
-import math
-def func(x): return sum(c * c + 10 - 10 * math.cos(2 * math.pi * c) for c in x)
-region, minimum = [(-5.12, 5.12)] * 2, 0
-"""
+def test_shifting_the_ranges_lowers_the_rate_of_f1_but_not_that_of_z2():
+    for shift in (0.05, -0.05):
+        assert 65 < rate(PROBLEMS["F1"], shift, mu=3) < 85  # It depends on the library's cos.
+        assert rate(PROBLEMS["Z2"], shift) == 100
 
 
-def test_the_recipe_for_your_own_function_gives_rastrigins_rates(tmp_path):
-    ((example, _output),) = examples_in(PAGE)
-    ((added, setting),) = re.findall(r"your own function, add `(.*?)` and set\s+`(.*?)`", PAGE)
-    mine = RASTRIGIN + f"{added}\n" + example.replace('problem = PROBLEMS["B1"]', setting)
+def test_only_wide_starts_show_what_the_loop_does_on_rastrigins_function():
+    def rastrigin(x):
+        return sum(c * c + 10 - 10 * math.cos(2 * math.pi * c) for c in x)
 
-    def rates(code):
-        return [int(rate) for rate in re.findall(r"(\d+)%", output_of(code, tmp_path))]
-
-    with_loop, without = rates(mine)
-    assert without < 40 < with_loop < 90
-    assert rates(mine.replace(", neighbourhood=0.4", "")) == [100, 100]
+    problem, wide = Problem(rastrigin, [(-5.12, 5.12)] * 2, 0, ()), {"mu": 3, "neighbourhood": 0.4}
+    assert rate(problem, **wide, max_generations=0) < 40 < rate(problem, **wide) < 90
+    assert rate(problem, mu=3, max_generations=0) == rate(problem, mu=3) == 100

@@ -1,4 +1,4 @@
-"""Traps that docs/api.md names: each one bites, and its way round works."""
+"""The pitfalls in docs/minimize.md and docs/api.md: each one occurs, and its remedy works."""
 
 import io
 import math
@@ -9,7 +9,7 @@ import pytest
 from pytest import approx, raises
 
 from common import is_plain_success, least_can
-from scga import kelley_nelder_mead, minimize, nelder_mead
+from scga import Parameters, kelley_nelder_mead, minimize, nelder_mead, scga
 
 
 def test_a_wall_stalls_where_a_slope_or_other_variables_do_not():
@@ -209,3 +209,18 @@ def test_a_model_is_left_at_the_last_point_tried_until_func_is_called_again():
         far += math.dist(model, result.x) > 0.01
         assert misfit(result.x) == result.fun and model == result.x
     assert far > 5
+
+
+def test_the_absolute_epsilon_is_too_strict_for_values_near_1e9():
+    def misfit(x):  # a straight line, fitted to data that lie 1e4 above and below it in turn
+        errors = [1e4 * (x[0] + x[1] * t) - 1e4 * (1 + 2 * t + (-1) ** t) for t in range(10)]
+        return math.fsum(error * error for error in errors)
+
+    def results(**settings):
+        p = Parameters(**settings)
+        return [scga(misfit, [(-1, 1)] * 2, seed=seed, parameters=p) for seed in range(10)]
+
+    assert all(result.success for result in results(epsilon=1e-3))
+    stuck = [result for result in results() if not result.success]
+    assert stuck and all("max_iterations" in result.message for result in stuck)
+    assert all(result.x == approx([14 / 11, 64 / 33], abs=1e-6) for result in stuck)

@@ -1,4 +1,4 @@
-"""Deliberately wrong variants of scga.py: the mistakes that the kit must catch.
+"""Seeded bugs: deliberately wrong variants of scga.py, with mistakes that the kit must catch.
 
 The .txt files of this folder define them. Each has a heading, a line `- right`, and one or more
 lines `+ wrong`. The right code is a whole expression or statement that occurs once in the function
@@ -111,7 +111,7 @@ def _with_libraries(places: dict[str, Fault]) -> dict[str, Fault]:
 FAULTS, RULE_FAULTS = _read("faults-slips.txt"), _read("faults-rules.txt")
 COMPARISON_FAULTS = _in_each_way(_read("faults-comparisons.txt"))
 UTMOST_FAULTS = _with_libraries({**_read("faults-sizes.txt"), **_read("faults-ends.txt")})
-# The columns of the table in docs/oracle.md.
+# The columns of the table in docs/development.md.
 KINDS = (FAULTS, RULE_FAULTS, COMPARISON_FAULTS, UTMOST_FAULTS)
 
 

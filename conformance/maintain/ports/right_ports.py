@@ -323,12 +323,12 @@ STEERING += ["WHEEL_IN_LANES", "WHEEL_PAIRWISE", "WHEEL_COMPENSATED", "BY_MEANS"
 ROUNDING = ["RUNNING_SUM", "RUNNING_SUM_IN_TWO_STEPS", "RUNNING_SUM_OF_THE_BEST"]
 ROUNDING += ["RUNNING_SUM_ON_OTHER_KNOTS", "FUSED", "REVERSED", "FROM_THE_WORST"]
 ROUNDING += ["NORM_OF_G", "LIBRARY_NORM"]
-# By the first words of the row. An exact port may take the route of one that reorders.
+# In the order of the rows. An exact port may take the route of one that reorders.
 OFFERED = {
-    "is exact": EXACT,
-    "evaluates": EXACT + REORDERING,
-    "has its own generator": ["OWN_GENERATOR"],
-    "solves": STEERING,
-    "keeps a running centroid": ROUNDING,
-    "works in single precision": ["SINGLE"],
+    "exact": EXACT,
+    "reorders evaluations": EXACT + REORDERING,
+    "own generator": ["OWN_GENERATOR"],
+    "steers by other arithmetic": STEERING,
+    "rounds differently": ROUNDING,
+    "single precision": ["SINGLE"],
 }
