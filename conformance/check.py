@@ -143,13 +143,13 @@ def _check(
     judge = Judge(command, options.tolerance, options.timeout, options.explain)
     failures = one_process.failures if options.one_process else _one_by_one
     failed = 0
-    for number, vector, report in failures(
+    for number, vector, report, fails_alone in failures(
         vectors, judge, lambda number, text: _progress(f"[{number}/{total}] {text}")
     ):
         _progress("")
         failed += 1
         report.append(f"it probes: {vector.about}")
-        if options.fresh:
+        if options.fresh and fails_alone:
             report.append(f"saved: run it again with --vectors {_save(vector, options.save)}")
         print(f"FAIL vector {vector.name} (level {vector.level}, op {vector.op})")
         print("\n".join(f"  {text}" for text in report), flush=True)

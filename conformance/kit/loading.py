@@ -15,17 +15,24 @@ from typing import Any
 from kit import last_resort
 from kit.last_resort import KIT
 
-_NOT_MAIN = "__script__"  # what the file gets when it reads __name__
-
 
 class NotFound(Exception):
     """The command names nothing. An error in the user's own module is not this, and goes on up."""
 
 
-class _HideMain(ast.NodeTransformer):
-    def visit_Name(self, node: ast.Name) -> ast.AST:
-        is_read = node.id == "__name__" and isinstance(node.ctx, ast.Load)
-        return ast.copy_location(ast.Constant(_NOT_MAIN), node) if is_read else node
+def _without_main_block(file: Path) -> str:
+    """The source, with __file__ for each __name__ that is tested against "__main__"."""
+    source = util.decode_source(file.read_bytes())
+    lines = source.encode().split(b"\n")  # The columns of a node count bytes of UTF-8.
+    for test in ast.walk(ast.parse(source, file)):
+        is_test = type(test).__name__ in ("Compare", "Call", "Match")
+        if is_test and any(getattr(node, "value", None) == "__main__" for node in ast.walk(test)):
+            for node in ast.walk(getattr(test, "subject", test)):
+                if isinstance(node, ast.Name) and node.id == "__name__":
+                    line, at = lines[node.lineno - 1], node.col_offset
+                    if line.startswith(b"__name__", at):  # An f-string's columns can be wrong.
+                        lines[node.lineno - 1] = line[:at] + b"__file__" + line[at + 8 :]
+    return b"\n".join(lines).decode()
 
 
 def _set_aside(folder: Path, at_start: Set[str]) -> None:
@@ -67,8 +74,8 @@ def _run_file(file: Path) -> ModuleType:
     """Run it as the real __main__, which is what pickle, joblib and multiprocessing look for."""
     module = ModuleType("__main__")
     vars(module).update(__file__=str(file), __cached__=None)
-    sys.modules.update(dict.fromkeys(["__main__", "__mp_main__", _NOT_MAIN], module))
-    exec(compile(_HideMain().visit(ast.parse(file.read_bytes(), file)), file, "exec"), vars(module))
+    sys.modules.update(dict.fromkeys(["__main__", "__mp_main__"], module))
+    exec(compile(_without_main_block(file), file, "exec"), vars(module))
     for name in {file.stem, file.resolve().stem} - sys.modules.keys():
         spec = None if "." in name else util.find_spec(name)
         if spec and spec.origin and Path(spec.origin).resolve() == file.resolve():

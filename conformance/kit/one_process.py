@@ -36,6 +36,7 @@ class Failure(NamedTuple):
     number: int  # of the vector among all that are checked, from 1
     vector: Vector
     report: list[str]
+    fails_alone: bool = True  # If not, saving it would not help anyone to repeat the failure.
 
 
 class _Queue:
@@ -79,23 +80,24 @@ def failures(vectors: Iterable[Vector], judge: Judge, announce: Announce) -> Ite
         while queue:
             verdict = judge.in_turn(queue.take(announce), queue.requests())
             if verdict.report:
-                yield Failure(queue.taken, verdict.vector, _diagnosis(verdict, judge))
+                yield Failure(queue.taken, verdict.vector, *_diagnosis(verdict, judge))
 
 
-def _diagnosis(shared: Verdict, judge: Judge) -> list[str]:
-    """The report on a test vector that failed in a shared process, once it has been run alone."""
+def _diagnosis(shared: Verdict, judge: Judge) -> tuple[list[str], bool]:
+    """Run alone a test vector that failed. Returns the report, and whether it failed again."""
     plain = judge.alone(shared.vector)
     if plain.report and not plain.is_silent:
-        return plain.report
+        return plain.report, True
 
     # Either it passes, or the port gave no answer, perhaps because it was waiting for `end`.
     with_end = judge.alone(shared.vector, with_end=True)
     if with_end.report:
-        return with_end.report if plain.report else [_FAILS_WITH_END, *with_end.report]
+        return (with_end.report if plain.report else [_FAILS_WITH_END, *with_end.report]), True
 
+    details = shared.report + [_UNFLUSHED] * shared.ended_badly
     if shared.earlier == 0:  # There was no earlier request that could have left any state.
-        return [_READS_TOO_FAR, *shared.report]
+        return [_READS_TOO_FAR, *details], False
     if shared.earlier == 1 and shared.is_silent and not shared.ended_badly:
-        return [_ANSWERS_ONCE]
+        return [_ANSWERS_ONCE], False
     where = f"as request {shared.earlier + 1} of its process, it failed as follows:"
-    return [_KEEPS_STATE, where, *shared.report, *[_UNFLUSHED] * shared.ended_badly]
+    return [_KEEPS_STATE, where, *details], False

@@ -219,11 +219,38 @@ def test_a_module_that_imports_a_script_after_it_has_loaded_gets_the_same_copy(t
 
 
 @pytest.mark.parametrize(
-    "test", ["'__main__' == __name__", "__name__ in ('__main__', '__mp_main__')"]
+    "block",
+    [
+        "if '__main__' == __name__: 1 / 0",
+        "if __name__ in ('__main__', '__mp_main__'): 1 / 0",
+        "if __name__.endswith('__main__'): 1 / 0",
+        "is_main = __name__ == '__main__'\nif is_main: 1 / 0",
+        pytest.param(
+            "match __name__:\n case '__main__': 1 / 0",
+            marks=pytest.mark.skipif(sys.version_info < (3, 10), reason="needs match"),
+        ),
+    ],
 )
-def test_a_main_block_is_left_out_however_it_is_written(test, tmp_path):
-    model = f"if {test}: 1 / 0\n{SPHERE}"
-    assert lowest(tmp_path, "model.py:sphere", {"model.py": model}) == 100
+def test_a_main_block_is_left_out_however_it_is_written(block, tmp_path):
+    assert lowest(tmp_path, "model.py:sphere", {"model.py": f"{block}\n{SPHERE}"}) == 100
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "utf-8-sig"])
+def test_so_it_is_in_any_encoding(encoding, tmp_path):
+    coding = "# coding: latin-1\n" * (encoding == "latin-1")
+    model = f"{coding}assert len('éé') == 2 and __name__ != '__main__'\n{SPHERE}"
+    (tmp_path / "model.py").write_bytes(model.replace("\n", "\r\n").encode(encoding))
+    assert lowest(tmp_path, "model.py:sphere", {}) == 100
+
+
+def test_a_script_finds_its_own_functions_by_their_module(tmp_path):
+    model = f"{SPHERE}f = [g for g in [sphere] if g.__module__ == __name__][0]"
+    assert lowest(tmp_path, "model.py:f", {"model.py": model}) == 100
+
+
+def test_a_script_may_have_a_very_long_formula(tmp_path):
+    model = "def f(x): return 100" + " + x[0] * x[0]" * 600
+    assert lowest(tmp_path, "model.py:f", {"model.py": model}) == 100
 
 
 def test_a_script_may_have_a_helper_pickle_its_class_as_it_loads(tmp_path):

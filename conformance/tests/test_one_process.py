@@ -208,6 +208,13 @@ def test_a_failing_fresh_run_is_saved(tmp_path, capsys):
     assert checked(capsys, "--vectors", str(saved), *command)[0] == 1
 
 
+def test_a_fresh_run_that_passes_alone_is_not_saved(tmp_path, capsys):
+    command = answering(tmp_path, "if k: sys.exit(7)")
+    status, out = checked(capsys, "--fresh=2", "--seed=0", f"--save={tmp_path}", *command)
+    assert status == 1 and STATE in out and "saved" not in out
+    assert not list(tmp_path.glob("fresh-*"))
+
+
 def test_a_damaged_file_is_blamed_and_not_the_port(tmp_path):
     text = vector_format.write([NAMED["expand"], NAMED["reflect"]])
     (tmp_path / "mine.txt").write_text(text.replace("f 1 1.5 2", "f 1 1.5 7"))
