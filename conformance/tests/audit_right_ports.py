@@ -6,6 +6,7 @@ A route is a set of options of check.py. .ci/run names this file; plain pytest p
 import dataclasses
 import functools
 import re
+from pathlib import Path
 
 import pytest
 
@@ -83,6 +84,10 @@ def test_a_right_port_passes_each_of_its_routes(port):
 @pytest.mark.parametrize("port", PORTS)
 def test_a_right_port_passes_its_stored_vectors_in_one_process(port, tmp_path):
     command = wrong_port(tmp_path, getattr(right_ports, port))
+    if port == "SINGLE":  # It narrows each number as it reads it, as in as_read_by.
+        script = Path(command[1])
+        text = script.read_text("utf-8").replace("float(word)", "scga.single(float(word))")
+        script.write_text(text, "utf-8")
     routes = [f for f in routes_of(port) if "--fresh" not in f and f != "--level 3"]
     assert routes
     for flags in routes:  # test_one_process.py covers --fresh and level 3, which take longer.
