@@ -43,7 +43,8 @@ def _set_aside(folder: Path, at_start: Set[str]) -> None:
             names.add(name)
     for name in [name for name in sys.modules if name.partition(".")[0] in names]:
         del sys.modules[name]
-    if Path(getattr(sys.modules["__main__"], "__file__", "")).resolve() == KIT / "record.py":
+    main_file = getattr(sys.modules["__main__"], "__file__", None) or ""
+    if Path(main_file).resolve() == KIT / "record.py":
         sys.modules["__main__"] = ModuleType("__main__")  # or a spawned worker would run record.py
 
 

@@ -322,6 +322,11 @@ def test_the_kits_file_can_be_named(tmp_path):
     assert lowest(tmp_path, f"{ROOT / 'conformance' / 'reference.py'}:sphere", {}) == 0
 
 
+def test_a_program_whose_main_file_is_none_may_call_main(monkeypatch):
+    monkeypatch.setattr(sys.modules["__main__"], "__file__", None, raising=False)
+    assert record.main("math:fsum --region (0,1) --set max_iterations=3 --explain 0".split()) == 0
+
+
 def test_a_program_that_calls_main_gets_its_own_modules_back(tmp_path, monkeypatch):
     (tmp_path / "reference.py").write_text(SPHERE)
     monkeypatch.chdir(tmp_path)
