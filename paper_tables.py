@@ -454,11 +454,10 @@ _CONTROL = _Table(
 
 
 # ---- Readings: what if the paper meant something else? -------------------------------
-def _other_grid(name: str, first_knot: float, p: Optional[Parameters] = None) -> _Experiment:
+def _other_grid(name: str, first_knot: float, p: Parameters) -> _Experiment:
     """The first knot lies this many spacings inside the boundary, where scga() has 1."""
     # To get that grid, hand scga() a larger region, and take the growth out of p.edge,
     # which sets the first simplices' edge as a fraction of the region.
-    p = p or _Experiment.on(name).parameters
     growth = (p.mu + 1) / (p.mu - 1 + 2 * first_knot)
     margin = (growth - 1) / 2
     region = tuple((a - margin * (b - a), b + margin * (b - a)) for a, b in PROBLEMS[name].region)
@@ -1119,7 +1118,7 @@ def _main(argv: Optional[Sequence[str]]) -> int:
         valid = dict.fromkeys(e.name for key in keys for e, _ in tables[key].plan)
         parser.error(f"that table has only these functions: {', '.join(valid)}")
     for e in wanted:
-        if why := _refusal(e):
+        if settings and (why := _refusal(e)):
             parser.error(
                 f"{e.name}, with n = {_n(e.name)}, cannot take {_spelled(settings)}: {why}"
             )

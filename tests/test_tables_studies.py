@@ -54,7 +54,7 @@ def test_parts_pools_real_runs(capsys):
 
 @pytest.mark.parametrize("first_knot, ticks", [(0, [-10, 0, 10]), (0.5, [-20 / 3, 0, 20 / 3])])
 def test_the_other_grids(first_knot, ticks):
-    experiment = paper_tables._other_grid("B1", first_knot)
+    experiment = paper_tables._other_grid("B1", first_knot, Parameters(mu=3))
     run = run_of(2, len, [0.5] * 18, mu=3, edge=experiment.parameters.edge)
     mains, edge = s._starting_points(run, experiment.region)
     assert [main.x[1] for main in mains[:3]] == approx(ticks) and edge == approx(2)
