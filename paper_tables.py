@@ -719,6 +719,8 @@ def _refusal(experiment: _Experiment) -> Optional[str]:
     """Why scga() would refuse this experiment, if it would. No function is evaluated."""
     no_draws = SimpleNamespace(random=iter(()).__next__)  # scga() checks before its first draw.
     try:
+        if isinstance(experiment, _OtherGrid):
+            experiment = _other_grid(experiment.name, experiment.first_knot, experiment.parameters)
         scga(max, experiment.region, seed=no_draws, parameters=experiment.parameters)
     except ValueError as error:
         return str(error)
@@ -842,7 +844,8 @@ def _run(
             trials = []
             for trial in itertools.islice(coming, len(seeds)):
                 if trial is None:
-                    raise OverflowError(f"{experiment.name} overflowed with {_spelled(settings)}")
+                    cause = f" with {_spelled(settings)}" if settings else ""
+                    raise OverflowError(f"{experiment.name} overflowed{cause}")
                 trials.append(trial)
                 done, now = done + _cost(experiment), time.monotonic()
                 if len(trials) == len(seeds):

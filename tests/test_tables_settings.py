@@ -108,6 +108,13 @@ def test_a_bad_setting_is_refused_before_any_trial(capsys, monkeypatch, setting,
     assert out == "" and words in err.splitlines()[-1]
 
 
+def test_a_value_is_checked_as_a_row_with_another_grid_will_use_it(capsys, monkeypatch):
+    monkeypatch.setattr(paper_tables, "_run", lambda *_: pytest.fail("a trial was run"))
+    with pytest.raises(SystemExit, match="2"):  # Such a row divides the edge, which then becomes 0.
+        paper_tables.main("--table readings --set edge=5e-324".split())
+    assert "cannot take --set edge=5e-324" in capsys.readouterr().err
+
+
 def test_a_value_is_held_only_against_the_chosen_rows(capsys):
     assert first_row(capsys, "--table 1 --functions RC --set mu=9")["M"] == 81
     with pytest.raises(SystemExit, match="2"):
