@@ -95,6 +95,11 @@ class Spy:
             assert math.isnan(result.fun)
 
 
+def met_step_6(result):
+    """Did the stopping test end the run? `success` also asks that the test can be trusted."""
+    return "the values agree to within epsilon" in result.message
+
+
 def watch(func, region, seed=0, **settings):
     events = []
     result = scga(
@@ -154,7 +159,7 @@ def test_converged_only_answers():
 def test_step_6_is_strict_and_follows_an_iteration():
     # |x| from (0, 1): every iteration halves the worst vertex, in two evaluations.
     result = nelder_mead(lambda x: abs(x[0]), [[0], [1]], parameters=Parameters(epsilon=1 / 8))
-    assert (result.nit, result.nfev, result.success) == (4, 2 + 4 * 2, True)
+    assert (result.nit, result.nfev, met_step_6(result)) == (4, 2 + 4 * 2, True)
     assert nelder_mead(lambda x: 0, TRIANGLE).nit == 1
 
 
@@ -410,7 +415,7 @@ def test_the_original_ends_on_a_flat_simplex():
 
 def test_the_original_waits_for_a_slope():
     level = kelley_nelder_mead(lambda x: 7, TRIANGLE, parameters=ORIGINAL)  # g = 0
-    assert (level.nit, level.success) == (1, True)
+    assert (level.nit, met_step_6(level)) == (1, True)
     start = [[0.325, 0.3], [1, 0.3], [0.3, 1]]  # two values are infinite
     assert kelley_nelder_mead(small_disc, start, parameters=ORIGINAL).fun < 1e-6
 
@@ -557,7 +562,7 @@ def fingerprint(entry, func, n, settings):
         simplex = [[0.3 * i - 1.2 + 0.7 * (i == j) for i in range(n)] for j in range(n + 1)]
         result = entry(func, simplex, **options)
     record = [[*vars(e).values()] for e in events]
-    record.append([result.x, result.fun, result.nit, result.success])
+    record.append([result.x, result.fun, result.nit, met_step_6(result)])
     return result.nfev, hashlib.sha256(repr(record).encode()).hexdigest()[:12]
 
 
@@ -672,7 +677,7 @@ def test_condition_5():
 
 
 def tables(capsys, arguments):
-    assert paper_tables.main(arguments.split()) == 0
+    assert paper_tables.main(["--jobs", "1", *arguments.split()]) == 0
     return capsys.readouterr().out
 
 

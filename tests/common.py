@@ -1,8 +1,5 @@
 """What the tests of every folder share. This is the only module that imports from test_scga.py."""
 
-import math
-
-from scga import minimize
 from test_scga import (
     BOX,
     ENTRIES,
@@ -15,6 +12,7 @@ from test_scga import (
     Spy,
     every_entry,
     examples_in,
+    met_step_6,
     never,
     output_of,
     q,
@@ -36,11 +34,9 @@ __all__ = [
     "SOURCE",
     "Spy",
     "TRIANGLE",
-    "WARNING",
     "every_entry",
     "examples_in",
-    "is_plain_success",
-    "least_can",
+    "met_step_6",
     "never",
     "output_of",
     "q",
@@ -63,21 +59,3 @@ class Array:
 
     def __iter__(self):
         return map(Array, self.content)
-
-
-WARNING = "may have stalled"
-
-
-def is_plain_success(result):
-    return result.success and WARNING not in result.message
-
-
-def least_can(weight, seed):
-    """A local search for the can of least surface, with a penalty if it holds less than 330."""
-
-    def surface(x):
-        r, h = x
-        shortfall = max(0, 330 - math.pi * r * r * h)
-        return 2 * math.pi * r * r + 2 * math.pi * r * h + weight * shortfall**2
-
-    return minimize(surface, [(1, 10), (1, 30)], x0=[4, 10], seed=seed, patience=0)

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from common import BOX, NAN, Array, every_entry, never, q
+from common import BOX, NAN, Array, every_entry, never
 from scga import Parameters, kelley_nelder_mead, minimize, nelder_mead, scga
 
 
@@ -57,7 +57,12 @@ def test_a_dict_or_a_set_is_refused(unordered):
     ]:
         with pytest.raises(TypeError, match=f"^{name}.* a dict or a set"):
             call()
-    assert minimize(q, {(0, 1)}, x0={0.5}, seed=0) == minimize(q, [(0, 1)], x0=[0.5], seed=0)
+
+
+@pytest.mark.parametrize("value", [0, 1.0, 0j])
+def test_a_switch_is_held_as_a_plain_bool(value):
+    p = Parameters(duplicate_parents=value, original_kelley=value)
+    assert p.duplicate_parents is p.original_kelley is bool(value)
 
 
 @every_entry
@@ -70,4 +75,4 @@ def test_the_limit_on_a_start_is_exclusive_and_the_message_says_so():
     with pytest.raises(ValueError, match=r"strictly between -1e\+90 and 1e\+90"):
         scga(never, [(-1e90, 1e90)])
     inside = math.nextafter(1e90, 0)
-    assert scga(lambda x: 0, [(-inside, inside)], seed=0).success
+    assert scga(lambda x: 0, [(-inside, inside)], seed=0).fun == 0

@@ -34,6 +34,12 @@ def test_other_kinds_of_bounds(bounds):
     assert minimize(q, bounds, seed=0) == minimize(q, BOX, seed=0)
 
 
+@pytest.mark.parametrize("lb, ub", [([0, 0, 0], [1]), ([0], [1, 1, 1]), ([0, 0], [1, 1, 1])])
+def test_scipy_bounds_of_two_lengths_lose_no_variable(lb, ub):
+    with pytest.raises(ValueError, match=f"lb has {len(lb)} numbers, but bounds.ub has {len(ub)}"):
+        minimize(never, SimpleNamespace(lb=Array(lb), ub=Array(ub)))
+
+
 @pytest.mark.parametrize("stop", [lambda: "yes", iter([]).__next__])
 def test_callback_stops_at_once(stop):
     spy, seen = Spy(q), []
@@ -84,6 +90,9 @@ def test_fuzz(seed):
     budget, x0 = round(10 ** rng.uniform(0, 3)), rng.choice([None, [rng.choice(b) for b in bounds]])
     patience = rng.choice([None, None, 0, 2])
     result = minimize(spy, bounds, x0=x0, seed=seed, max_evals=budget, patience=patience)
+    for k, x in enumerate(spy.points):  # On a bound or at 0, -inf counts as NaN.
+        if spy.values[k] == -INF and any(b[0] < b[1] and c in (0, *b) for c, b in zip(x, bounds)):
+            spy.values[k] = NAN
     spy.confirms(result)
     assert result.nfev <= budget and (math.isfinite(result.fun) or not result.success)
     assert all(low <= c <= high for x in spy.points for c, (low, high) in zip(x, bounds))

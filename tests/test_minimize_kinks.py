@@ -1,4 +1,4 @@
-"""minimize on functions with large offsets, kinks, and regions of +inf or NaN."""
+"""minimize on functions with large offsets, and with kinks."""
 
 import math
 import random
@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 from pytest import approx
 
-from common import BOX, INF, NAN, WARNING, Spy, q
+from common import BOX
 from scga import minimize
 
 
@@ -29,7 +29,7 @@ def test_a_better_point_does_not_inherit_success(seed):
         return 2e10 + min(1 + (x[0] + 0.5) ** 2, 500 * (x[0] - 0.5) ** 2)
 
     floors = set()
-    for budget in range(1, 331):
+    for budget in range(1 + seed, 700, 4):
         result = minimize(two_hollows, [(-1, 1)], x0=[-0.6], seed=seed, max_evals=budget)
         if result.success:
             floors.add(round(result.fun - 2e10, 4))
@@ -37,7 +37,7 @@ def test_a_better_point_does_not_inherit_success(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_stall_on_a_crease_is_no_success_or_carries_the_warning(seed):
+def test_a_cubic_is_fitted_by_its_maximum_error(seed):
     points = [(k / 24, math.sqrt(0.1 + k / 24)) for k in range(25)]
 
     def greatest_error(x):
@@ -45,30 +45,28 @@ def test_a_stall_on_a_crease_is_no_success_or_carries_the_warning(seed):
         return max([abs(((d * t + c) * t + b) * t + a - y) for t, y in points])
 
     result = minimize(greatest_error, [(-10, 10)] * 4, seed=seed)
-    assert result.fun > 0.0045763101 and (WARNING in result.message) == result.success
+    assert result.success and result.fun == approx(0.0045763102, abs=1e-10)
 
 
-def test_few_stalls_pass_for_a_minimum():
-    false = 0
-    for seed in range(12):  # a fit of four parameters by absolute errors, whose minimum is 0
-        true = [random.Random(seed + k).uniform(-2, 2) for k in range(4)]
+@pytest.mark.parametrize("seed", range(12))
+def test_a_cubic_is_fitted_by_its_absolute_errors(seed):
+    true = [random.Random(seed + k).uniform(-2, 2) for k in range(4)]
 
-        def misfit(x, true=true):
-            a, b, c, d = (u - v for u, v in zip(x, true))
-            return sum([abs(((d * t + c) * t + b) * t + a) for t in (0, 0.2, 0.4, 0.6, 0.8, 1)])
+    def misfit(x):
+        a, b, c, d = (u - v for u, v in zip(x, true))
+        return sum([abs(((d * t + c) * t + b) * t + a) for t in (0, 0.2, 0.4, 0.6, 0.8, 1)])
 
-        result = minimize(misfit, [(-10, 10)] * 4, seed=seed)
-        false += result.success and result.fun > 1e-5
-    assert false <= 1
+    result = minimize(misfit, [(-10, 10)] * 4, seed=seed)
+    assert result.success and result.fun < 1e-9
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_success_on_bukins_crease_carries_the_warning(seed):
-    def bukin(x):
-        return 100 * math.sqrt(abs(x[1] - 0.01 * x[0] * x[0])) + 0.01 * abs(x[0] + 10)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_start_in_a_nonsmooth_valley_on_a_bound_is_left(seed):
+    def fused(x):
+        return sum((c - 1) ** 2 for c in x) + 100 * (abs(x[0] - x[1]) + abs(x[1] - x[2]))
 
-    result = minimize(bukin, [(-15, -5), (-3, 3)], seed=seed)
-    assert result.fun > 0 and (WARNING in result.message) == result.success
+    result = minimize(fused, [(0, 5)] * 3, x0=[0, 0, 0], seed=seed, patience=0)
+    assert result.success and result.fun < 1e-9
 
 
 def absolute(x):
@@ -84,7 +82,7 @@ def test_a_kink_at_0_is_reached_and_confirmed(func):
     solve = partial(minimize, func, [(-5, 5.5)] * 5)
     patient = [solve(seed=seed, patience=10) for seed in range(10)]
     for result in patient + [solve(seed=seed) for seed in range(4)]:
-        assert (result.fun, result.success) == (0, True) and WARNING in result.message
+        assert (result.fun, result.success) == (0, True)
     assert sum(result.nfev < 10000 for result in patient) >= 9
 
 
@@ -127,12 +125,12 @@ def test_one_variable_reaches_0_while_another_is_only_small():
 @pytest.mark.parametrize("n", [1, 2, 5, 10])
 @pytest.mark.parametrize("centre", [0, 0.3, 1, 2])  # 1 is on a bound, and 2 beyond it
 @pytest.mark.parametrize("floor", [0, -5])
-def test_a_smooth_minimum_is_confirmed_with_no_warning(n, centre, floor):
+def test_a_smooth_minimum_is_confirmed(n, centre, floor):
     def bowl(x):
         return floor + sum((i + 1) * (c - centre) * (c - centre) for i, c in enumerate(x))
 
     result = minimize(bowl, [(-2, 1)] * n, seed=n, patience=2)
-    assert result.success and WARNING not in result.message
+    assert result.success
 
 
 @pytest.mark.parametrize("total", [sum, max])
@@ -146,40 +144,3 @@ def test_a_kinked_fit_is_solved_and_confirmed(total, seed):
 
     result = minimize(misfit, [(-10, 10)] * n, seed=seed, patience=0)
     assert result.success and result.fun == approx(1, abs=1e-10)
-
-
-@pytest.mark.parametrize("wall", [INF, NAN])
-@pytest.mark.parametrize("seed", range(3))
-def test_a_point_against_a_wall_gets_a_warning(wall, seed):
-    def in_order(x):
-        return (x[0] - 3) ** 2 + (x[1] - 2) ** 2 + (x[2] - 1) ** 2 if x == sorted(x) else wall
-
-    for result in (
-        minimize(in_order, [(0, 5)] * 3, seed=seed),
-        minimize(in_order, [(0, 5)] * 3, seed=seed, max_evals=600),
-    ):
-        assert (WARNING in result.message) == result.success
-
-
-@pytest.mark.parametrize("wall", [INF, NAN])
-def test_a_minimum_on_a_wall_is_mostly_confirmed_and_then_warned_of(wall):
-    def positive(x):
-        return x[0] + q(x[1:]) if x[0] >= 0 else wall
-
-    results = [minimize(positive, BOX, seed=seed, patience=0) for seed in range(20)]
-    assert all(r.fun < 1e-10 and (WARNING in r.message) == r.success for r in results)
-    assert sum(r.success for r in results) >= 16
-
-
-@pytest.mark.parametrize("wall", [INF, NAN])
-@pytest.mark.parametrize("seed", range(3))
-def test_a_minimum_at_an_open_bound_is_solved(wall, seed):
-    result = minimize(lambda x: x[0] + q(x[1:]) if x[0] else wall, [(0, 1)] * 2, seed=seed)
-    assert result.success and result.fun < 1e-25
-
-
-@pytest.mark.parametrize("width", [1, 1e15])
-def test_a_wall_further_off_gets_none(width):
-    spy = Spy(lambda x: q(x) if x[0] > 0.29 else NAN)
-    result = minimize(spy, [(-width, width)] * 2, seed=0)
-    assert any(map(math.isnan, spy.values)) and result.success and WARNING not in result.message

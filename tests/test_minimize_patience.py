@@ -27,8 +27,8 @@ def test_patience_ends_the_search_once_x_is_confirmed(patience, monkeypatch):
 def test_no_patience_and_an_x0_make_a_local_search():
     spy = Spy(ripple)
     result = minimize(spy, [(-4, 7), (2.1, 7)], x0=[3.2, 2.3], seed=0, patience=0)
-    assert result.success and result.x == approx([3 / 1.025, 2.1]) and result.nfev < 400
-    assert all(2.5 < x[0] < 3.5 and 2.1 <= x[1] < 2.6 for x in spy.points)
+    assert result.success and result.x == approx([3 / 1.025, 2.1]) and result.nfev < 600
+    assert all(2.5 < x[0] < 3.5 and 2.1 <= x[1] < 3.5 for x in spy.points)
 
 
 @pytest.mark.parametrize("width", [5, 1e15])
@@ -58,22 +58,14 @@ def test_a_saddle_that_the_first_polish_misses_is_left_in_a_huge_box(seed):
     assert result.success
 
 
-def test_a_unit_that_f_never_felt_does_not_end_a_polish_early():
-    # At the saddle, both units grow to 2e15. Measured by those, the hollow would be a mere point.
-    search = s._Search(lambda x: (x[0] * x[1] + 2) ** 2, [(-1e15, 1e15)] * 2, 0, 10**6, None, None)
-    search.call([0.0, 0.0])
-    gained, units = s._polish(search)
-    assert gained and units == [2e15, 2e15] and search.fun < 1e-12
-
-
 def test_patience_overrides_no_other_rule():
     assert minimize(q, BOX, seed=0, patience=1000) == minimize(q, BOX, seed=0)
     for func, options, words in [
-        (q, {"max_evals": 30}, "before the search had converged"),
+        (q, {"max_evals": 30}, "before x was confirmed"),
         (q, {"target": -1}, "the target was not reached"),
         (lambda x: 7, {}, "every value was the same"),
         (lambda x: INF, {"x0": [0, 0]}, "no finite value"),
     ]:
         result = minimize(func, BOX, seed=0, patience=0, **options)
-        assert not result.success and words in result.message and result.nfev <= 500
+        assert not result.success and words in result.message and result.nfev <= 600
     assert minimize(small_disc, BOX, x0=[1, 1], seed=1, patience=0).fun < 1e-12

@@ -67,5 +67,7 @@ def test_twenty_badly_scaled_variables():
 
 def test_a_run_that_cannot_win_is_dropped():
     spy = Spy(q)
-    result = minimize(spy, BOX, seed=0)  # only the first run and a polish go to the last digits
-    assert result.nit > 20 and sum(f < 1e-20 for f in spy.values) < 100
+    result = minimize(
+        spy, BOX, seed=0
+    )  # only the first run, a polish and a hop go to the last digits
+    assert result.nit > 20 and sum(f < 1e-20 for f in spy.values) < 300

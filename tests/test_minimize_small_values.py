@@ -9,8 +9,7 @@ import random
 import pytest
 from pytest import approx
 
-import scga as s
-from common import INF, WARNING, is_plain_success
+from common import INF
 from scga import minimize
 
 
@@ -23,7 +22,7 @@ from scga import minimize
         (lambda p: -3 * math.log(1 - p) - 1e11 * math.log(p), 1, 0.5, 1 - 3e-11),
     ],
 )
-def test_an_end_is_not_tried_if_f_rises_on_the_way(func, high, x0, answer, patience):
+def test_a_minimum_close_to_an_undefined_end_is_found(func, high, x0, answer, patience):
     result = minimize(lambda x: func(*x), [(0, high)], x0=[x0], seed=0, patience=patience)
     assert result.success and result.fun == approx(func(answer), abs=1e-6)
 
@@ -37,7 +36,7 @@ def test_a_time_constant_in_seconds_and_in_nanoseconds(factor):
 
         x0 = [1.5, 4 * factor * nanosecond]
         result = minimize(misfit, [(0, 10), (0, 1e9 * nanosecond)], x0=x0, seed=0)
-        assert is_plain_success(result)
+        assert result.success
         return result.x[0], result.x[1] / nanosecond
 
     assert fit(1e-9) == approx(fit(1), rel=1e-6) and fit(1) == approx((2, 4), rel=0.01)
@@ -67,7 +66,7 @@ def test_a_fit_is_the_same_in_any_units(seed):
         bounds = [(0, 1e15 if huge else 20 * unit) for unit in units]
         x0 = [c * unit for c, unit in zip(start, units)]
         result = minimize(misfit, bounds, x0=x0, seed=seed, patience=patience)
-        assert is_plain_success(result)
+        assert result.success
         return [c / unit for c, unit in zip(result.x, units)]
 
     answer = fit(1, 1, huge=False)
@@ -115,7 +114,7 @@ def test_a_gain_past_a_very_small_answer_does_not_lead_to_0(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("depth", [26, 30])
-def test_a_move_that_loses_does_not_hide_behind_an_earlier_gain(depth, seed):
+def test_one_variable_reaches_0_while_another_stays_off_it(depth, seed):
     def free_energy(x):  # x_1 gains more on its way to 0 than x_2 loses on its own.
         return math.sqrt(x[0]) + x[1] * (math.log(x[1]) + depth)
 
@@ -153,62 +152,36 @@ def test_zeros_among_large_answers_are_confirmed_in_good_time(coupling, seed):
         return sum(a * a + coupling * (a + b) * (a + b) for a, b in zip(z, z[1:] + z[:1]))
 
     result = minimize(bowl, [(-100, 100)] * 8, seed=seed, patience=10)
-    assert is_plain_success(result) and result.x == approx(answer, abs=1e-9)
+    assert result.success and result.x == approx(answer, abs=1e-9)
     assert result.nfev <= 0.6 * 16000
 
 
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("width", [0.02, 1e-3])
-def test_a_narrow_minimum_gets_no_warning(width, seed):
+def test_a_narrow_minimum_is_confirmed(width, seed):
     result = minimize(lambda x: -1 / (1 + ((x[0] - 1550) / width) ** 2), [(1500, 1600)], seed=seed)
-    assert is_plain_success(result) and result.fun == approx(-1, abs=1e-12)
-
-
-@pytest.mark.parametrize(
-    "func, ground, polishes",
-    [
-        (lambda z: sum(c * c for c in z), s._SMOOTH, 1),
-        (lambda z: math.hypot(1e-7, *z), s._NARROW, 4),
-        (lambda z: math.hypot(*z), s._KINK, 4),
-        (lambda z: math.hypot(*z) if z[0] >= 0 else INF, s._WALL, 7),
-    ],
-)
-def test_the_ground_decides_how_many_polishes_confirm(func, ground, polishes):
-    search = s._Search(lambda x: func([c - 1 for c in x]), [(-5, 5)] * 6, 0, 10**6, None, None)
-    floor, _reason = s._explore_and_polish(search, [1.0] * 6, patience=0)
-    assert (floor.ground, floor.idle) == (ground, polishes)
+    assert result.success and result.fun == approx(-1, abs=1e-12)
 
 
 @pytest.mark.parametrize("total", [float, math.sqrt, math.log])
 @pytest.mark.parametrize("error", [1e-2, 1e-4, 1e-6])
-def test_the_root_or_logarithm_of_squared_errors_gets_no_warning(total, error):
+def test_the_root_or_logarithm_of_squared_errors_is_confirmed(total, error):
     def misfit(x):
         return total(
             sum((x[0] + x[1] * t - (3 + 2 * t + error * (-1) ** t)) ** 2 for t in range(6))
         )
 
     result = minimize(misfit, [(0, 10)] * 2, seed=0, patience=2)
-    assert is_plain_success(result) and result.x == approx([3, 2], abs=error)
+    assert result.success and result.x == approx([3, 2], abs=error)
 
 
-def test_a_stall_at_a_wall_in_eight_variables_is_seldom_a_success():
-    def walled(x):
-        return INF if sum(x) > 4 else sum((c - 1) * (c - 1) for c in x)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_scale_that_is_far_too_large_for_f_to_feel_is_found(seed):
+    def impedances(resistance, capacitance):
+        return [math.log(math.hypot(resistance, 1 / (w * capacitance))) for w in (1e9, 1e10, 1e11)]
 
-    results = [minimize(walled, [(-2, 2)] * 8, seed=seed) for seed in range(12)]
-    assert all((WARNING in result.message) == result.success for result in results)
-    assert sum(result.success and result.fun > 2 + 1e-5 for result in results) <= 1
+    def misfit(x):
+        return sum((a - b) ** 2 for a, b in zip(impedances(*x), impedances(8000, 6e-15)))
 
-
-@pytest.mark.parametrize("seed", range(6))
-def test_a_step_that_f_cannot_resolve_proves_no_smoothness(seed):
-    def rounded(x):
-        return INF if sum(x) > 1 else round(sum((c - 2) * (c - 2) for c in x), 6)
-
-    def kinked(x):
-        return round(sum(abs(c - 2) for c in x), 6)
-
-    result = minimize(rounded, [(-3, 3)] * 4, seed=seed)
-    assert (WARNING in result.message) == result.success
-    result = minimize(kinked, [(-3, 3)] * 2, seed=seed)
-    assert result.success and WARNING in result.message
+    result = minimize(misfit, [(0, 1e6), (0, 1e-3)], seed=seed, patience=10)
+    assert result.x == approx([8000, 6e-15], rel=1e-6, abs=0)

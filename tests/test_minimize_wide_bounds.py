@@ -77,7 +77,7 @@ def test_success_speaks_of_the_point_returned():
         return min(1 + (x[0] + 0.5) ** 2, 500 * (x[0] - 0.5) ** 2)
 
     results = [
-        minimize(two_hollows, [(-1, 1)], x0=[-0.6], seed=0, max_evals=k) for k in range(1, 330)
+        minimize(two_hollows, [(-1, 1)], x0=[-0.6], seed=0, max_evals=k) for k in range(1, 700, 2)
     ]
     assert [claim for claim, _ in itertools.groupby(r.success for r in results)] == [
         False,

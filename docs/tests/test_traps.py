@@ -6,13 +6,12 @@ import random
 from statistics import fmean
 
 import pytest
-from pytest import approx, raises
+from pytest import approx
 
-from common import is_plain_success, least_can
 from scga import Parameters, kelley_nelder_mead, minimize, nelder_mead, scga
 
 
-def test_a_wall_stalls_where_a_slope_or_other_variables_do_not():
+def test_a_wall_prevents_success_where_a_penalty_or_other_variables_do_not():
     def distance(x):
         return (x[0] - 3) ** 2 + (x[1] - 2) ** 2 + (x[2] - 1) ** 2
 
@@ -20,28 +19,31 @@ def test_a_wall_stalls_where_a_slope_or_other_variables_do_not():
         return distance(x) if x == sorted(x) else math.inf
 
     def sloped(x):
-        return distance(x) + 1e4 * (max(0, x[0] - x[1]) ** 2 + max(0, x[1] - x[2]) ** 2)
+        return distance(x) + 1000 * (max(0, x[0] - x[1]) + max(0, x[1] - x[2]))
 
     def by_gaps(x):
         return distance([x[0], x[0] + x[1], x[0] + x[1] + x[2]])
 
-    def worst_error(func, least=2):
-        return max(abs(minimize(func, [(0, 5)] * 3, seed=k).fun - least) for k in range(4))
+    def results(func):
+        return [minimize(func, [(0, 5)] * 3, seed=seed) for seed in range(4)]
 
-    assert worst_error(walled) > 1e-5 and worst_error(by_gaps) < 1e-9
-    # With gaps of -g, sloped is 2 (1 - g)^2 + 2e4 g^2, which is least at g = 1 / 10001.
-    assert worst_error(sloped, least=2 - 2 / 10001) < 1e-9
+    assert not any(result.success for result in results(walled))
+    assert all(
+        r.success and r.fun == approx(2, abs=1e-9) for r in results(sloped) + results(by_gaps)
+    )
 
 
-def test_a_stiff_squared_penalty_stalls_where_a_mild_one_does_not():
-    def results(weight):
-        return [least_can(weight, seed) for seed in range(8)]
+def test_a_heavy_penalty_on_a_curved_equality_needs_one_variable_solved_for():
+    def penalised(x):
+        return sum(x) + 1000 * abs(x[0] * x[0] + x[1] * x[1] - x[2])
 
-    assert sum(result.fun > 264.36 for result in results(1e6)) > 4
-    for result in results(1e3):
-        r, h = result.x
-        assert is_plain_success(result) and result.fun == approx(264.3568, abs=1e-4)
-        assert math.pi * r * r * h == approx(330, rel=1e-6)
+    def solved_for(x):
+        return x[0] + x[1] + (x[0] * x[0] + x[1] * x[1])
+
+    results = [minimize(penalised, [(-5, 5)] * 3, seed=seed) for seed in range(3)]
+    stalled = [result for result in results if result.fun > -0.5 + 1e-6]
+    assert stalled and not any(result.success for result in stalled)
+    assert minimize(solved_for, [(-5, 5)] * 2, seed=0, patience=0).fun == approx(-0.5)
 
 
 def test_a_callback_that_writes_stops_the_search_unless_it_returns_nothing():
@@ -68,21 +70,6 @@ def test_a_tiny_rate_is_found_by_its_logarithm():
     assert solved(lambda x: misfit(10 ** x[0]), (-12, -1)) == 8
 
 
-def test_a_root_sought_by_squaring_is_found_by_its_logarithm_or_from_a_guess():
-    def squared(r):
-        return (1000 + 1000 / (1 + r) - 2450 / (1 + r) ** 4) ** 2
-
-    def results(func, bounds, **options):
-        return [minimize(lambda x: func(*x), [bounds], seed=k, **options) for k in range(8)]
-
-    far = [result for result in results(squared, (-0.9999, 1000)) if result.x == approx([1000])]
-    assert len(far) > 4 and all(is_plain_success(result) and result.fun > 1e6 for result in far)
-    for result in results(lambda t: squared(math.expm1(t)), (-9, 7)):
-        assert result.fun < 1e-15 and math.expm1(*result.x) == approx(0.0596, abs=5e-5)
-    for result in results(squared, (-0.9999, 1000), x0=[0.1]):
-        assert result.fun < 1e-15 and result.x == approx([0.0596], abs=5e-5)
-
-
 def test_noise_flatters_fun_unless_every_call_draws_the_same_numbers():
     def simulate(x, rng):  # Its mean is least at x = 1, where it is 1.
         return fmean((x[0] - rng.gauss(1, 1)) ** 2 for _ in range(100))
@@ -95,41 +82,35 @@ def test_noise_flatters_fun_unless_every_call_draws_the_same_numbers():
     assert fixed.success and fixed.x == approx([fmean(rng.gauss(1, 1) for _ in range(100))])
 
 
-def test_a_function_that_fails_on_its_bound_needs_a_small_positive_one():
-    def likelihood(x):  # of a spread, given readings that are all the same
-        return 3 * math.log(x[0]) + (x[1] - 1) ** 2
-
-    with raises(ValueError):
-        minimize(likelihood, [(0, 5), (0, 5)], seed=0)
-    assert minimize(likelihood, [(1e-30, 5), (0, 5)], seed=0).x == approx([1e-30, 1], 1e-5, 0)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_no_bound_at_all_lets_a_local_search_take_a_small_spread_below_0(seed):
+def test_bounds_must_leave_out_where_the_function_is_undefined():
     def likelihood(x):
         mean, sigma = x
         return sum(math.log(sigma) + (y - mean) ** 2 / (2 * sigma**2) for y in (0.99999, 1.00001))
 
-    options = {"x0": [1, 1.2e-5], "seed": seed, "patience": 0}
-    with raises(ValueError):
+    options = {"x0": [1, 1.2e-5], "seed": 0}
+    with pytest.raises(ValueError):
         minimize(likelihood, [(-1e15, 1e15)] * 2, **options)
-    result = minimize(likelihood, [(-1e15, 1e15), (1e-30, 1e15)], **options)
+    result = minimize(likelihood, [(-1e15, 1e15), (0, 1e15)], **options)
     assert result.success and result.x == approx([1, 1e-5], rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize(
-    "cost, missed, least",
-    [
-        (lambda x, width: 500 + (50 + 3 * x[0] if x[0] > width else 0), 550, 500),
-        (lambda x, width: 500 - x[0] - (50 if x[0] >= 100 - width else 0), 400, 350),
-    ],
-    ids=["a fee", "a rebate"],
-)
-def test_a_jump_at_a_bound_is_missed_in_silence_unless_it_has_some_width(cost, missed, least, seed):
-    for width, value in ((0, missed), (1e-9, least)):
-        result = minimize(cost, [(0, 100)], args=(width,), seed=seed)
-        assert is_plain_success(result) and result.fun == approx(value)
+def test_an_angle_can_end_on_a_bound_unless_the_bounds_exceed_one_turn():
+    def misfit(x):
+        return 1 - math.cos(math.radians(x[0] - 359))
+
+    options = {"x0": [10], "seed": 0, "patience": 0}
+    stuck = minimize(misfit, [(0, 360)], **options)
+    assert stuck.success and stuck.x == [0]
+    assert minimize(misfit, [(-360, 720)], **options).x[0] % 360 == approx(359, abs=1e-4)
+
+
+def test_several_fixed_charges_need_a_search_for_each_case():
+    def cost(x):  # Two plants share a demand of 100. Closing one pays if the other takes over.
+        return sum(70 + c * c / 100 if c > 0 else 0 for c in x) + 100 * abs(sum(x) - 100)
+
+    both = minimize(cost, [(0, 150)] * 2, seed=0)
+    assert both.success and both.fun == approx(2 * (70 + 25))
+    assert minimize(cost, [(0, 150), (0, 0)], seed=0).fun == approx(70 + 100)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -141,16 +122,6 @@ def test_an_exact_target_is_missed_where_one_with_a_margin_is_met(seed):
     assert (exact.success, exact.nfev) == (False, 4000) and 0 < exact.fun < 1e-25
     loose = minimize(bowl, [(-5, 5)] * 2, seed=seed, target=1e-20)
     assert loose.success and loose.nfev < 400
-
-
-def test_a_start_on_a_crease_through_a_bound_is_left_by_exploring_or_from_inside():
-    def fused(x):
-        return sum((c - 1) ** 2 for c in x) + 100 * (abs(x[0] - x[1]) + abs(x[1] - x[2]))
-
-    stuck = minimize(fused, [(0, 5)] * 3, x0=[0, 0, 0], seed=0, patience=0)
-    assert (stuck.fun, stuck.success) == (3, True) and "stalled" not in stuck.message
-    assert minimize(fused, [(0, 5)] * 3, x0=[0, 0, 0], seed=0).fun < 1e-9
-    assert minimize(fused, [(0, 5)] * 3, x0=[0.1, 0.1, 0.1], seed=0, patience=0).fun < 1e-9
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -185,15 +156,15 @@ def test_a_circle_in_huge_bounds_runs_off_towards_a_line_unless_it_has_a_start()
 
 
 @pytest.mark.parametrize("search", [nelder_mead, kelley_nelder_mead])
-def test_round_starts_in_one_variable_often_stop_astride_the_minimum(search):
-    def bowl(x):
-        return 1 + x[0] ** 2
+def test_the_papers_searches_can_stall_on_a_kink_where_minimize_does_not(search):
+    def largest(x):
+        return max(abs(c - 0.3) for c in x)
 
-    stuck = search(bowl, [[5], [5.1]])
-    assert stuck.success and stuck.x == approx([-0.4])
-    ends = [search(bowl, [[a], [a + edge]]).x[0] for a in range(1, 21) for edge in (0.1, 0.5, 1)]
-    assert sum(abs(x) > 0.01 for x in ends) > len(ends) / 3
-    assert minimize(bowl, [(-10, 10)], x0=[5], seed=0).x == approx([0], abs=1e-7)
+    starts = [[random.Random(f"{k} {i}").uniform(1, 4) for i in range(5)] for k in range(8)]
+    simplices = [[[c + (i == j) for i, c in enumerate(x)] for j in range(6)] for x in starts]
+    assert any(r.success and r.fun > 1e-6 for r in (search(largest, s) for s in simplices))
+    for x in starts:
+        assert minimize(largest, [(-9, 9)] * 5, x0=x, seed=0, patience=0).fun < 1e-10
 
 
 def test_a_model_is_left_at_the_last_point_tried_until_func_is_called_again():
