@@ -9,6 +9,8 @@ Part 4 runs the trials and prints the tables: try --quick, or --help.
 
 import argparse
 import ast
+import collections
+import concurrent.futures
 import contextlib
 import csv
 import itertools
@@ -20,13 +22,14 @@ import signal
 import statistics
 import sys
 import textwrap
+import threading
 import time
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from types import SimpleNamespace
 from typing import Any, Callable, NamedTuple, Optional
 
-from scga import Parameters, scga
+from scga import Parameters, __version__, scga
 from testfunctions import PROBLEMS, is_success
 
 __all__ = ["main"]
@@ -134,10 +137,13 @@ class _Experiment:
 
         # Judge it.               |f* - f^| < epsilon_1 |f*| + epsilon_2                 (5)
         # f* is the known minimum, and f^ the best value found. epsilon_1 is 1e-4, and epsilon_2
-        # is 1e-6, or 1e-4 when n > 10. result.success, which only says that the search
-        # converged, plays no part.
+        # is 1e-6, or 1e-4 when n > 10. result.success, which knows nothing of f*, plays no part.
         success = is_success(problem, result.fun)
         return _Trial(success, evals=result.nfev, error=abs(problem.minimum - result.fun))
+
+    def plain(self) -> "_Experiment":
+        """Some rows of Part 3 derive their region or their M from mu. This gives what is run."""
+        return self
 
 
 # ---- From 100 trials to a row --------------------------------------------------------
@@ -184,7 +190,7 @@ _Results = dict[_Experiment, list[_Trial]]  # the experiments that have been run
 
 @dataclass(frozen=True)
 class _Table:
-    title: str
+    title: str  # {NAME} in it stands for that parameter of the rows
     columns: list[str]
     plan: _Plan
     summary: Optional[Callable[[list["_Row"]], str]] = None  # a few words to go below it
@@ -203,7 +209,7 @@ def _columns(*own: str) -> list[str]:
     """Those that every table has, around a table's own."""
     rate = ["rate", "rate_low", "rate_high", "paper_rate"]
     evals = ["evals", "evals_low", "evals_high", "paper_evals"]
-    return ["function", "mu", "M", *rate, *evals, *own, "verdict", "agreement"]
+    return ["function", "mu", "M", *rate, *evals, *own, "agreement"]
 
 
 # Table 2's real-coded GA (RCGA), continuous GA (CGA) and direct search simulated annealing
@@ -295,12 +301,11 @@ class _Row(NamedTuple):
     paper_rate: Optional[int]
     paper_evals: int
     paper_error: Optional[float]
-    verdict: str
     agreement: str
 
 
 def _row(experiment: _Experiment, trials: list[_Trial]) -> _Row:
-    name, p = experiment.name, experiment.parameters
+    name, p = experiment.name, experiment.plain().parameters
     ours, paper = _average(name, trials), _PUBLISHED[name]
     successes = sum(trial.success for trial in trials)
     rate_low, rate_high = _rate_interval(successes, len(trials))
@@ -322,17 +327,14 @@ def _row(experiment: _Experiment, trials: list[_Trial]) -> _Row:
         paper_rate=paper.rate,
         paper_evals=paper.evals,
         paper_error=paper.error,
-        verdict=_verdict(ours, paper),
         agreement=_agreement(ours, paper, successes, len(trials)),
     )
 
 
-# ---- Two grades ----------------------------------------------------------------------
-# They answer two questions. `agreement` asks whether we reproduce the paper, so a row that does
-# far better disagrees too. It is the one that people are shown. `verdict` asks only whether we
-# do at least as well. Only JSON and CSV have it, for programs that ask that question.
+# ---- The grade -----------------------------------------------------------------------
+# It asks whether we reproduce the paper, so a row that does far better disagrees too.
 def _agreement(ours: _Averages, paper: _Published, successes: int, trials: int) -> str:
-    """Two-sided: could the paper's row have come from our runs?"""
+    """Could the paper's row have come from our runs?"""
     if paper.rate is None:  # F2, which is judged by its error
         assert ours.error is not None and paper.error is not None
         differs = not paper.error / 10 <= ours.error <= 10 * paper.error
@@ -340,27 +342,10 @@ def _agreement(ours: _Averages, paper: _Published, successes: int, trials: int) 
     else:
         differs = _rate_p(successes, trials, paper.rate) < 0.05
         worse = ours.rate < paper.rate
-    cost = _cost_grade(ours, paper)
-    if cost == "short" or (differs and worse):
+    # The evaluations may differ by 15%.
+    if ours.evals is None or 100 * ours.evals > 115 * paper.evals or (differs and worse):
         return "worse"
-    return "better" if differs or cost == "better" else "matches"
-
-
-def _verdict(ours: _Averages, paper: _Published) -> str:
-    """One-sided: are we at least as good as the paper?"""
-    if paper.rate is None:
-        assert ours.error is not None and paper.error is not None
-        good_enough = ours.error <= paper.error
-    else:
-        good_enough = ours.rate >= paper.rate - 5
-    return _cost_grade(ours, paper) if good_enough else "short"
-
-
-def _cost_grade(ours: _Averages, paper: _Published) -> str:
-    """Both grades allow the evaluations to differ by 15%."""
-    if ours.evals is None or 100 * ours.evals > 115 * paper.evals:
-        return "short"
-    return "better" if 100 * ours.evals < 85 * paper.evals else "as published"
+    return "better" if differs or 100 * ours.evals < 85 * paper.evals else "matches"
 
 
 def _summary(rows: list[_Row]) -> str:
@@ -377,9 +362,9 @@ def _summary(rows: list[_Row]) -> str:
     ]
     if ratios:
         text += (
-            " Evaluations per success, failed trials included:"
+            " Evaluations per solved trial, failed trials included:"
             f" {statistics.geometric_mean(ratios):.2f} times the paper's"
-            f" (geometric mean of {len(ratios)} rows with a success and a paper rate)."
+            f" (geometric mean of {len(ratios)} rows with a solved trial and a paper rate)."
         )
     return text
 
@@ -421,6 +406,10 @@ def _rate_p(successes: int, trials: int, published: int) -> float:
 
 
 # ==== Part 3. Our own studies =========================================================
+_Settings = dict[str, Any]  # values for fields of Parameters
+_NAMED_FOR = "named for"  # a row's hidden cell, with the settings that its label stands for
+
+
 # ---- Bare: the results if no size is fitted to the function --------------------------
 _BARE = _Table(
     "Bare: Table 1 with Parameters(), so that mu and M are not fitted to each function",
@@ -464,56 +453,63 @@ def _other_grid(name: str, first_knot: float, p: Parameters) -> _Experiment:
     return _Experiment(name, region, replace(p, edge=p.edge / growth))
 
 
-@dataclass(frozen=True)
-class _OtherGrid(_Experiment):
-    """That region depends on mu, so each trial derives it from the parameters that --set left."""
-
-    first_knot: float
+class _Derived(_Experiment):
+    """A row that depends on mu, and so is derived from the parameters that --set has left."""
 
     def trial(self, seed: int) -> _Trial:
-        return _other_grid(self.name, self.first_knot, self.parameters).trial(seed)
+        return self.plain().trial(seed)
 
 
-def _regridded(names: Iterable[str], first_knot: float) -> list[_Experiment]:
-    return [_OtherGrid(e.name, e.region, e.parameters, first_knot) for e in _changed(names)]
+class _OnTheBoundary(_Derived):
+    def plain(self) -> _Experiment:
+        return _other_grid(self.name, 0, self.parameters)
 
 
-def _plainest(name: str) -> _Experiment:
+class _AtCellCentres(_Derived):
+    def plain(self) -> _Experiment:
+        return _other_grid(self.name, 0.5, self.parameters)
+
+
+class _Plainest(_Derived):
     """Two changes at once: a chromosome drawn twice mates twice, and every knot has a simplex.
 
     Despite its name, this is not the paper read literally. It keeps our fitted mu, knots,
-    neighbourhood, final edge and form of Kelley's method. And for n >= 3, §4.1.1 keeps only some
+    neighbourhood, final edge and variant of Kelley's method. And for n >= 3, §4.1.1 keeps only some
     of the knots.
     """
-    knots = _MU.get(name, 2) ** _n(name)
-    return _Experiment.on(name, duplicate_parents=True, population_size=knots)
 
-
-def _changed(names: Iterable[str], **changes: Any) -> list[_Experiment]:
-    return [_Experiment.on(name, **changes) for name in names]
+    def plain(self) -> _Experiment:
+        knots = self.parameters.mu ** _n(self.name)
+        p = replace(self.parameters, duplicate_parents=True, population_size=knots)
+        return _Experiment(self.name, self.region, p)
 
 
 _TWO_VARIABLES = [name for name in _NAMES if _n(name) == 2]
 _SENSITIVE = ["SH", "S5", "Z10", "F1", "F2", "F5"]
-_OTHER_READINGS = [  # All but the last change one thing from ours. That changes two.
-    ("duplicate parents", _changed(_TWO_VARIABLES, duplicate_parents=True)),
-    ("knots on the boundary", _regridded(_TWO_VARIABLES, 0)),
-    ("knots at cell centres", _regridded(_TWO_VARIABLES, 0.5)),
-    ("neighbourhood 0.02", _changed(_SENSITIVE, neighbourhood=0.02)),
-    ("neighbourhood 0.1", _changed(_SENSITIVE, neighbourhood=0.1)),
-    ("final edge 0.01", _changed(["RC", "H3", "Z10", "F1"], final_edge=0.01)),
-    ("final edge 1", _changed(["RC", "H3", "Z10", "F1"], final_edge=1)),
-    ("other mu", _changed(["SH", "F1"], mu=2)),
-    ("other mu", _changed(["SH", "S5"], mu=3)),
-    ("other mu", _changed(["F5"], mu=5)),
-    ("best knots only", _changed(["SH"], population_size=12)),
-    ("best knots only", _changed(["F1"], population_size=7)),
-    ("plainest", [_plainest(name) for name in _TABLE_1 if _n(name) <= 6]),
+# Each has a label, a kind of experiment, its functions, and the parameters that it is named for.
+_OTHER_READINGS: list[tuple[str, type[_Experiment], list[str], _Settings]] = [
+    ("duplicate parents", _Experiment, _TWO_VARIABLES, {"duplicate_parents": True}),
+    ("knots on the boundary", _OnTheBoundary, _TWO_VARIABLES, {}),
+    ("knots at cell centres", _AtCellCentres, _TWO_VARIABLES, {}),
+    ("neighbourhood 0.02", _Experiment, _SENSITIVE, {"neighbourhood": 0.02}),
+    ("neighbourhood 0.1", _Experiment, _SENSITIVE, {"neighbourhood": 0.1}),
+    ("final edge 0.01", _Experiment, ["RC", "H3", "Z10", "F1"], {"final_edge": 0.01}),
+    ("final edge 1", _Experiment, ["RC", "H3", "Z10", "F1"], {"final_edge": 1}),
+    ("other mu", _Experiment, ["SH", "F1"], {"mu": 2}),
+    ("other mu", _Experiment, ["SH", "S5"], {"mu": 3}),
+    ("other mu", _Experiment, ["F5"], {"mu": 5}),
+    ("best knots only", _Experiment, ["SH"], {"population_size": 12}),
+    ("best knots only", _Experiment, ["F1"], {"population_size": 7}),
+    ("plainest", _Plainest, [name for name in _TABLE_1 if _n(name) <= 6], {}),
 ]
 _READINGS = _Table(
-    "Readings: one choice changed at a time",
+    'Readings: one choice changed at a time, or two for "plainest"',
     ["reading", *_columns()],
-    [(e, {"reading": reading}) for reading, experiments in _OTHER_READINGS for e in experiments],
+    [
+        (kind.on(name, **changes), {"reading": reading, _NAMED_FOR: changes})
+        for reading, kind, names, changes in _OTHER_READINGS
+        for name in names
+    ],
 )
 
 # ---- Wide: what if the trials' starts really differ? ---------------------------------
@@ -537,28 +533,27 @@ def _wide_summary(rows: list[_Row]) -> str:
 
 
 _WIDE = _Table(
-    f"Wide: Table 1, F1, F2 and F5 with a neighbourhood of {_WIDE_NEIGHBOURHOOD},"
-    " and mu and M refitted",
+    "Wide: Table 1, F1, F2 and F5 with a neighbourhood of {neighbourhood}, and mu and M refitted",
     _columns("error", "paper_error", "per_success"),
     [(_wide(name), {}) for name in _NAMES],
     _wide_summary,
 )
 
 # ---- Parts: the effect of each component of SCGA -------------------------------------
-_VARIANTS: dict[str, dict[str, Any]] = {
+_VARIANTS: dict[str, _Settings] = {
     "all of SCGA": {},
     "no GA loop": {"max_generations": 0},
     "no mutation": {"p_m": 0},
     "no selection pressure": {"eta_max": 1},
     "no local iterations": {"local_iterations": 0},
-    "Kelley's original": {"original_kelley": True},  # the final stage without our amendments
+    "Kelley's original": {"original_kelley": True},  # the final stage without our departures
 }
 _PARTS_LEGEND = (
-    "Each row pools its functions. Per success is the geometric mean of all trials' evaluations,"
-    " divided by the rate. Rate change (in points) and cost ratio compare a row with all of SCGA,"
-    " seed by seed; an interval that holds 0, or 1, means no measurable effect. Every interval is"
-    " Student's, at 95%, over the seeds. Halved lists the functions that lose more than half their"
-    " successes."
+    "Each row pools its functions. Cost (per_success in CSV and JSON) is the geometric mean of all"
+    " trials' evaluations, divided by the rate. Rate change (in points) and cost ratio compare a"
+    " row with all of SCGA, seed by seed; an interval that holds 0, or 1, means no measurable"
+    " effect. Every interval is Student's, at 95%, over the seeds. Halved lists the functions that"
+    " lose more than half their solved trials."
 )
 
 
@@ -669,7 +664,7 @@ _PARTS = _PartsTable(
     "Parts: SCGA with one part taken away, on Table 1's functions with n <= 10",
     list(_PartsRow._fields),
     [
-        (kind.on(name, **changes), {"variant": variant, "ranges": ranges})
+        (kind.on(name, **changes), {"variant": variant, "ranges": ranges, _NAMED_FOR: changes})
         for name in _TABLE_1
         if _n(name) <= 10
         for ranges, kind in (("the paper's", _Experiment), ("widened", _Widened))
@@ -690,37 +685,27 @@ _TABLES = {
 
 
 # ---- Changing a parameter in every row, for --set ------------------------------------
-_Settings = dict[str, Any]  # values for fields of Parameters
-
-
 def _spelled(settings: _Settings) -> str:
     return " ".join(f"--set {name}={value}" for name, value in settings.items())
 
 
-def _tables_with(settings: _Settings) -> dict[str, _Table]:
-    """Every table, with these settings in each of its rows, and in its title."""
-    if not settings:
-        return _TABLES
-    tables = {}
-    for key, table in _TABLES.items():
-        plan = [
-            (replace(e, parameters=replace(e.parameters, **settings)), c) for e, c in table.plan
-        ]
-        title = f"{table.title} [changed by {_spelled(settings)}]"
-        tables[key] = replace(table, title=title, plan=plan)
-    return tables
-
-
-def _experiments_with(settings: _Settings) -> list[_Experiment]:
-    return [experiment for table in _tables_with(settings).values() for experiment, _ in table.plan]
+def _with_settings(table: _Table, settings: _Settings) -> _Table:
+    """The table with these settings in its rows and its title. A row's label always stays true."""
+    plan = []
+    for experiment, cells in table.plan:
+        p = replace(experiment.parameters, **{**settings, **cells.get(_NAMED_FOR, {})})
+        plan.append((replace(experiment, parameters=p), cells))
+    title = table.title.format(**vars(p))
+    if settings:
+        title += f" [changed by {_spelled(settings)}]"
+    return replace(table, title=title, plan=plan)
 
 
 def _refusal(experiment: _Experiment) -> Optional[str]:
     """Why scga() would refuse this experiment, if it would. No function is evaluated."""
     no_draws = SimpleNamespace(random=iter(()).__next__)  # scga() checks before its first draw.
     try:
-        if isinstance(experiment, _OtherGrid):
-            experiment = _other_grid(experiment.name, experiment.first_knot, experiment.parameters)
+        experiment = experiment.plain()
         scga(max, experiment.region, seed=no_draws, parameters=experiment.parameters)
     except ValueError as error:
         return str(error)
@@ -730,124 +715,72 @@ def _refusal(experiment: _Experiment) -> Optional[str]:
 
 
 # ---- Running the trials --------------------------------------------------------------
-# The trials form one sequence, experiment after experiment, and are given to the workers in
-# turn. Each worker has its own pipe. So their results are read in order, nothing needs a
-# semaphore, and a worker that dies is noticed when its turn comes, as an EOFError.
-_Trials = Iterator[Optional[_Trial]]  # None for a trial in which the test function overflowed
+# The trials are done in tasks, each of which has a few seeds of one experiment. Their results are
+# taken in order, so the number of processes changes nothing.
+_Task = tuple[_Experiment, range]
+_SEEDS_A_TASK = 5
+_TASKS_AHEAD = 500  # of the one whose result is awaited. All at once could fill the memory.
 
 
-def _share(plan: list[_Experiment], seeds: range, first: int, step: int) -> _Trials:
-    for experiment, seed in itertools.islice(itertools.product(plan, seeds), first, None, step):
-        try:
-            yield experiment.trial(seed)
-        except OverflowError:  # An extreme setting, such as edge=1e80, can cause that.
-            yield None
+class _NoWorkers(Exception):
+    """This host cannot start processes."""
 
 
-def _work(
-    readers: list[Any], writer: Any, settings: _Settings, numbers: list[int], *share: Any
-) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The main process gets Ctrl-C, and stops this.
-    # A forked worker inherits every read end so far. With those closed, all the pipes break if
-    # the main process is killed, and each worker ends when its trial does.
-    for reader in readers:
-        reader.close()
-    experiments = _experiments_with(settings)
-    with contextlib.suppress(BrokenPipeError):
-        for trial in _share([experiments[number] for number in numbers], *share):
-            writer.send(trial)
+def _trials(experiment: _Experiment, seeds: range) -> list[_Trial]:
+    try:
+        return [experiment.trial(seed) for seed in seeds]
+    except OverflowError:  # An extreme setting, such as edge=1e80, can cause that.
+        raise OverflowError(f"{experiment.name} overflowed") from None
 
 
-def _from_workers(
-    plan: list[_Experiment],
-    settings: _Settings,
-    seeds: range,
-    jobs: int,
-    at_the_end: contextlib.ExitStack,
-) -> _Trials:
-    import multiprocessing.resource_tracker  # only here, since some Pythons have none
+def _prepare_worker() -> None:
+    """Leave Ctrl-C to the main process, and end as soon as that process does."""
+    from multiprocessing import parent_process
 
-    # A spawned worker gets its arguments through a pipe. Whole experiments would overfill that,
-    # and start() would wait for each worker to read them: for ever, if it died first.
-    experiments = _experiments_with(settings)
-    numbers = [experiments.index(experiment) for experiment in plan]
-    readers, workers = [], []
-    with contextlib.ExitStack() as once_started:
-        # Using the default start method fixes it, but our caller may still want to choose one.
-        if multiprocessing.get_start_method(allow_none=True) is None:
-            once_started.callback(multiprocessing.set_start_method, None, force=True)
-        # A fork server would outlive this run, and pass the blocked Ctrl-C (see below) to every
-        # process that our caller starts. One that was already running would not pass it to our
-        # workers. So spawn instead.
-        context: Any = multiprocessing
-        if multiprocessing.get_start_method() == "forkserver":
-            context = multiprocessing.get_context("spawn")
-        # Until a worker reaches _work, Ctrl-C would give a traceback. So it starts blocked.
-        if sys.platform != "win32":
-            if multiprocessing.get_start_method() != "fork":
-                multiprocessing.resource_tracker.ensure_running()  # first, as it lifts any block
-            mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-            once_started.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
-        for k in range(jobs):
-            reader, writer = multiprocessing.Pipe(duplex=False)
-            readers.append(at_the_end.enter_context(reader))
-            arguments = (readers, writer, settings, numbers, seeds, k, jobs)
-            worker = context.Process(target=_work, args=arguments, daemon=True)
-            with writer:  # Only the worker may keep this end open.
-                worker.start()
-            at_the_end.callback(worker.join)  # These two run in the reverse order.
-            at_the_end.callback(worker.kill)
-            workers.append(worker)
-    return itertools.starmap(_receive, itertools.cycle(zip(readers, workers)))
+    def follow(parent: Any) -> None:
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=follow, args=[parent_process()], daemon=True).start()
 
 
-def _receive(reader: Any, worker: Any) -> Any:
-    """A worker's next trial. Raises EOFError if it has ended without sending one."""
-    from multiprocessing.connection import wait
+def _in_workers(tasks: Iterator[_Task], jobs: Optional[int]) -> Generator[list[_Trial], None, None]:
+    try:
+        from multiprocessing import active_children  # only here, since some Pythons lack it
 
-    # The pipe does not always end with its worker: on Windows this process holds a copy of the
-    # write end until the worker has read its arguments. So watch the worker too. Then look at the
-    # pipe again, since a worker that has finished leaves its last trials there.
-    wait([reader, worker.sentinel])
-    if not wait([reader], timeout=0):  # On Windows, reader.poll() fails once the pipe has ended.
-        raise EOFError
-    return reader.recv()
-
-
-def _start(
-    plan: list[_Experiment],
-    settings: _Settings,
-    seeds: range,
-    jobs: int,
-    at_the_end: contextlib.ExitStack,
-) -> _Trials:
-    """Every trial in order: from workers if they are wanted and can be had, or else from here."""
-    if jobs > 1:
-        try:
-            return _from_workers(plan, settings, seeds, jobs, at_the_end)
-        # The AssertionError is multiprocessing's, in a Pool's worker: that may have no children.
-        except (AssertionError, ImportError, NotImplementedError, OSError) as error:
-            at_the_end.close()  # Stop any that did start.
-            _note(f"Note: using one process, as no others can be made ({error}).")
-    return _share(plan, seeds, 0, 1)
+        others = set(active_children())
+        with concurrent.futures.ProcessPoolExecutor(jobs, initializer=_prepare_worker) as pool:
+            try:
+                futures = (pool.submit(_trials, *task) for task in tasks)
+                waiting = collections.deque(itertools.islice(futures, _TASKS_AHEAD))
+                while waiting:
+                    yield waiting.popleft().result()
+                    waiting.extend(itertools.islice(futures, 1))
+            finally:  # The pool itself would wait for the tasks that are left.
+                for worker in set(active_children()) - others:
+                    worker.kill()
+    # The AssertionError is multiprocessing's, in a Pool's worker, which may have no children.
+    except (AssertionError, ImportError, NotImplementedError, OSError) as error:
+        raise _NoWorkers(f"no worker can be started here ({error}), so use --jobs 1") from None
 
 
 def _run(
-    plan: list[_Experiment], settings: _Settings, seeds: range, jobs: int
+    plan: list[_Experiment], seeds: range, jobs: Optional[int]
 ) -> Generator[_Results, None, None]:
     """Run the experiments in turn, and yield each one's trials as soon as they are all done."""
     start = shown = time.monotonic()
     done, total = 0, len(seeds) * sum(map(_cost, plan))
-    with contextlib.ExitStack() as at_the_end:
-        coming = _start(plan, settings, seeds, jobs, at_the_end)
+    firsts = range(0, len(seeds), _SEEDS_A_TASK)
+    tasks = ((e, seeds[k : k + _SEEDS_A_TASK]) for e in plan for k in firsts)
+    coming = (_trials(*task) for task in tasks) if jobs == 1 else _in_workers(tasks, jobs)
+    with contextlib.closing(coming):
         for number, experiment in enumerate(plan, 1):
             trials = []
-            for trial in itertools.islice(coming, len(seeds)):
-                if trial is None:
-                    cause = f" with {_spelled(settings)}" if settings else ""
-                    raise OverflowError(f"{experiment.name} overflowed{cause}")
-                trials.append(trial)
-                done, now = done + _cost(experiment), time.monotonic()
+            for more in itertools.islice(coming, len(firsts)):
+                trials += more
+                done, now = done + len(more) * _cost(experiment), time.monotonic()
                 if len(trials) == len(seeds):
                     yield {experiment: trials}
                 if len(trials) == len(seeds) or now - shown > 5:
@@ -871,35 +804,19 @@ def _progress(text: str) -> None:
         print(text, file=sys.stderr, flush=True)
 
 
-def _note(text: str) -> None:
-    """A line on standard error that stays."""
-    _progress("")
-    print(text, file=sys.stderr)
-
-
 # ---- Printing ------------------------------------------------------------------------
-_FITTED_SIZES = (
+_FITTED = (
     "The paper does not list its sizes, mu (knots per coordinate) and M (population size). We"
     " fitted both to each function, using the published figures. Only --table bare uses the"
-    " defaults instead."
+    " defaults instead. By default, every table also uses readings of our own, fitted to those"
+    " figures: no duplicate parents, the positions of the knots and their neighbourhood, and our"
+    " variant of the final stage."
 )
-_SHORT_LEGEND = (
+_LEGEND = (
     "Rate is the per cent of trials that meet condition (5). Evals and error are means over those"
     " (for F2, over all). Intervals are 95%. Published figures are copied (F1's rate is assumed)."
     " A row matches if Fisher's test cannot tell its rate from the paper's (for F2, if its error is"
     " within a factor of 10), and its evals are within 15%."
-)
-_LEGEND = (  # for JSON, whose rows also have the one-sided verdict
-    "Rates are per cent of trials that meet condition (5). Evals and error are means"
-    " over those trials (for F2, over all). Low and high bound 95% intervals: Wilson's for one"
-    " function's rate, else Student's. Paper and quoted columns are copied from the paper,"
-    " not rerun (it gives no rate for F1, so 100 is assumed)."
-    " Agreement is two-sided. A row 'matches' if Fisher's exact test at 5% cannot tell its rate"
-    " from the paper's 100 trials (for F2, if the error is within a factor of 10), and evals are"
-    " within 15% of the paper's. If not, it is 'worse' if it is worse in either, or else 'better'."
-    " Verdict is one-sided: 'as published' is a rate at most 5 points below the paper's"
-    " (for F2, an error at most the paper's) with evals within 15% of the paper's;"
-    " 'better' is the same with fewer evals still; anything else is 'short'."
 )
 _FOR_PEOPLE = ("text", "markdown")
 _POOLED_DIGITS = {"rate": 1, "rate_change": 1, "cost_ratio": 3}
@@ -942,12 +859,12 @@ def _by_source(row: _Cells) -> list[_Cells]:
 
 
 def _shown(key: str, rows: list[_Cells]) -> tuple[list[str], list[_Cells]]:
-    """The columns and rows to show: one grade, and the paper's tables within 100 characters."""
-    hidden = ["verdict"]
-    if key == "2":
-        hidden += ["mu", "M"]  # Table 1 has them
+    """The columns and rows to show, so that the paper's tables fit in 100 characters."""
+    hidden = ["mu", "M"] if key == "2" else []  # Table 1 has them.
     if key in ("3", "4", "f2"):
         rows = _by_source(rows[0])
+    if key == "parts":  # Its per_success is not that of the other tables.
+        rows = [{c.replace("per_success", "cost"): v for c, v in row.items()} for row in rows]
     return [c for c in rows[0] if c not in hidden and not c.endswith(("_low", "_high"))], rows
 
 
@@ -976,34 +893,31 @@ def _print_table(key: str, table: dict[str, Any], markdown: bool) -> None:
 
 
 def _print_the_rest(
-    keys: list[str], results: _Results, seeds: range, style: str, settings: _Settings
+    tables: dict[str, _Table], results: _Results, seeds: range, style: str, settings: _Settings
 ) -> None:
     """The tables that are not yet printed, which for JSON and CSV is all, and the legend."""
-    changed = _tables_with(settings)
-    filled = {key: _fill(changed[key], results) for key in keys}
+    filled = {key: _fill(table, results) for key, table in tables.items()}
+    filled = {key: table for key, table in filled.items() if table["rows"]}
+    fitted = _FITTED
+    if settings:
+        fitted += f" Every row was then changed by {_spelled(settings)}, except in a parameter that"
+        fitted += " the row is named for."
     if style in _FOR_PEOPLE:
         for key, table in filled.items():
             _print_table(key, table, style == "markdown")
-        override = f" Every row was then changed by {_spelled(settings)}." if settings else ""
-        print(textwrap.fill(_FITTED_SIZES + override, 100) + "\n")
+        print(textwrap.fill(fitted, 100) + "\n")
         runs = f"{len(seeds)} trials a row, seeds {seeds[0]} to {seeds[-1]}."
-        print(textwrap.fill(f"{runs} {_SHORT_LEGEND}", 100))
-        return
-    tables = {key: table for key, table in filled.items() if table["rows"]}
-    if style == "json":
-        report = {"seed": seeds[0], "trials": len(seeds), "legend": _LEGEND}
+        print(textwrap.fill(f"{runs} {_LEGEND}", 100))
+    elif style == "json":
+        report = {"version": __version__, "seed": seeds[0], "trials": len(seeds)}
+        report["legend"] = f"{fitted} {_LEGEND}"
         if settings:
             report["settings"] = settings
-        print(json.dumps({**report, "tables": tables}, indent=1))
+        print(json.dumps({**report, "tables": filled}, indent=1))
     else:
-        rows = [{"table": key, **row} for key, t in tables.items() for row in t["rows"]]
+        more = {"settings": _spelled(settings)} if settings else {}
+        rows = [{"table": key, **row, **more} for key, t in filled.items() for row in t["rows"]]
         columns = list(dict.fromkeys(column for row in rows for column in row))
-        if "agreement" in columns:  # It goes last: programs may read the columns by position.
-            columns.remove("agreement")
-            columns.append("agreement")
-        if settings:  # This column goes after the others, so that they keep their positions.
-            columns.append("settings")
-            rows = [{**row, "settings": _spelled(settings)} for row in rows]
         writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
@@ -1012,18 +926,20 @@ def _print_the_rest(
 # ---- The command line ----------------------------------------------------------------
 _MAX_TRIALS = 1_000_000  # minutes for the fastest row, and days for the slowest
 _MAX_JOBS = 60  # Each holds a few open files, and a host may allow only 256.
-
-
-def _cores() -> int:
-    """How many this process may use. In a job on a cluster, that is far fewer than the host has."""
-    allowed = total = os.cpu_count() or 1
-    try:
-        allowed = len(os.sched_getaffinity(0))
-    except (AttributeError, OSError):  # PyPy lacks it, but Linux also shows a mask, in hexadecimal.
-        with contextlib.suppress(OSError, IndexError), open("/proc/self/status", "rb") as status:
-            mask = status.read().split(b"Cpus_allowed:")[1].split()[0]
-            allowed = bin(int(mask.replace(b",", b""), 16)).count("1")
-    return min(allowed, total)
+_TABLE_HELP = """\
+tables:
+  1         the paper's Table 1: rate of success, evaluations and error on 24 functions
+  2         its Table 2: evaluations, beside those that it quotes for three other methods
+  3         its Table 3: the function F1
+  4         its Table 4: the function F5
+  f2        its result on the function F2, from the text of section 4.2
+  paper     all five of those
+  control   our check on the grid: each trial widens the ranges at random
+  readings  other ways to read the paper where it is silent or ambiguous
+  wide      starting points far from their knots, with mu and M fitted again
+  parts     SCGA with one component taken away
+  bare      Table 1 with the default mu and M for every function
+"""
 
 
 def _whole_number(least: int, most: float = math.inf) -> Callable[[str], int]:
@@ -1066,24 +982,27 @@ def _setting(text: str) -> tuple[str, Any]:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        description="Rerun the experiments of the SCGA paper (Hedar and Fukushima, 2003), and print"
-        " them beside its figures. Trial t of every row has the seed SEED + t. The tables do not"
-        " depend on --jobs. Progress goes to standard error. Text and Markdown show each table as"
-        " soon as it is finished, starting with the paper's tables. Ctrl-C prints the finished"
-        " rows."
+        description=textwrap.fill(
+            "Rerun the experiments of the SCGA paper (Hedar and Fukushima, 2003), and print them"
+            " beside its figures. Trial t of every row has the seed SEED + t. The tables do not"
+            " depend on --jobs. Progress goes to standard error. Text and Markdown show each table"
+            " as soon as it is finished, starting with the paper's tables. Ctrl-C and SIGTERM print"
+            " the finished rows.",
+            width=79,
+        ),
+        epilog=_TABLE_HELP,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    tables = "print this table; may be repeated; paper means 1, 2, 3, 4 and f2; default: all"
+    tables = "print this table, from the list below; may be repeated; default: all"
     add("--table", action="append", type=str.lower, choices=["paper", *_TABLES], help=tables)
     functions = "run only these rows; may be repeated; default: all"
     add("--functions", action="extend", type=_names, metavar="RC,SH", help=functions)
-    setting = "set this field of scga.Parameters in every row, as in p_m=0; may be repeated"
+    setting = "set this field of scga.Parameters in the rows, as in p_m=0; may be repeated"
     add("--set", action="append", type=_setting, metavar="NAME=VALUE", help=setting)
     add("--trials", type=_whole_number(1, _MAX_TRIALS), help="trials in each row; default: 100")
     add("--seed", type=_whole_number(0), default=0, help="the first trial's seed; default: 0")
-    # These abbreviations meant --seed in a release that had no --set.
-    add("--s", "--se", dest="seed", type=_whole_number(0), default=0, help=argparse.SUPPRESS)
-    jobs = f"number of processes, at most {_MAX_JOBS} or TRIALS; default: one for each usable core"
+    jobs = f"number of processes, at most {_MAX_JOBS}; default: one for each core"
     add("--jobs", type=_whole_number(1), help=jobs)
     add("--format", choices=["text", "markdown", "csv", "json"], default="text")
     add(
@@ -1108,76 +1027,83 @@ def _chosen_tables(options: argparse.Namespace) -> list[str]:
 def _main(argv: Optional[Sequence[str]]) -> int:
     parser = _parser()
     options = parser.parse_args(argv)
-    keys = _chosen_tables(options)
     for_people = options.format in _FOR_PEOPLE
     names = options.functions or [name for name in _NAMES if not options.quick or _n(name) <= 10]
     trials = options.trials or (20 if options.quick else _TRIALS)
     seeds = range(options.seed, options.seed + trials)
     settings = dict(options.set or [])
-    tables = _tables_with(settings)
-    needs = {key: [e for e, _ in tables[key].plan if e.name in names] for key in keys}
+    tables = {key: _with_settings(_TABLES[key], settings) for key in _chosen_tables(options)}
+    needs = {key: [e for e, _ in table.plan if e.name in names] for key, table in tables.items()}
     wanted = list(dict.fromkeys(e for experiments in needs.values() for e in experiments))
     if not wanted:
-        valid = dict.fromkeys(e.name for key in keys for e, _ in tables[key].plan)
+        valid = dict.fromkeys(e.name for table in tables.values() for e, _ in table.plan)
         parser.error(f"that table has only these functions: {', '.join(valid)}")
     for e in wanted:
-        if settings and (why := _refusal(e)):
+        if settings and (refusal := _refusal(e)):
             parser.error(
-                f"{e.name}, with n = {_n(e.name)}, cannot take {_spelled(settings)}: {why}"
+                f"{e.name}, with n = {_n(e.name)}, cannot take {_spelled(settings)}: {refusal}"
             )
     for name in dict.fromkeys(options.functions or []):
         if all(e.name != name for e in wanted):
-            _note(f"Note: {name} is not in the chosen tables.")
+            print(f"Note: {name} is not in the chosen tables.", file=sys.stderr)
 
     results: _Results = {}
-    status = 0
-    jobs = min(options.jobs or _cores(), trials, _MAX_JOBS)
+    status, why = 0, ""
+    jobs = options.jobs and min(options.jobs, _MAX_JOBS)
     try:
-        with contextlib.closing(_run(wanted, settings, seeds, jobs)) as experiments:
+        with contextlib.closing(_run(wanted, seeds, jobs)) as experiments:
             for finished in experiments:
                 results.update(finished)
-                while for_people and keys and all(e in results for e in needs[keys[0]]):
-                    key = keys.pop(0)
+                for key in list(tables) if for_people else []:
+                    if not all(e in results for e in needs[key]):
+                        break
                     _print_table(key, _fill(tables[key], results), options.format == "markdown")
-        _progress("")
+                    del tables[key]
+    except _NoWorkers as error:
+        parser.error(str(error))
     except KeyboardInterrupt:
-        _note("Interrupted: printing the finished rows only.")
-        status = 130
-    except EOFError:
-        _note("A worker was killed, or died: printing the finished rows only.")
-        status = 1
+        status, why = 130, "Interrupted"
+    except concurrent.futures.BrokenExecutor:
+        status, why = 1, "A worker was killed, or died"
     except OverflowError as error:
-        _note(f"{error}: printing the finished rows only.")
-        status = 1
-    _print_the_rest(keys, results, seeds, options.format, settings)
+        status, why = 1, f"{error} with {_spelled(settings)}"
+    _on_sigterm(lambda *_: None)  # A cluster may have sent it to the workers first.
+    _progress("")
+    if status:
+        print(f"{why}: printing the finished rows only.", file=sys.stderr)
+    _print_the_rest(tables, results, seeds, options.format, settings)
     return status
+
+
+def _on_sigterm(handler: Any) -> Any:
+    """Set the handler of SIGTERM, and return the old one. Only the main thread may do that."""
+    with contextlib.suppress(ValueError):
+        return signal.signal(signal.SIGTERM, handler or signal.SIG_DFL)
+
+
+def _as_ctrl_c(*_: object) -> None:
+    _on_sigterm(lambda *_: None)  # `timeout` sends it twice, but the rows must still be printed.
+    raise KeyboardInterrupt
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
     """Run the command line.
 
-    Returns 0, or 130 after Ctrl-C, 141 if the reader went away, or 1 if a worker died, a test
-    function overflowed or the disk is full.
+    Returns 0, or 130 after Ctrl-C or SIGTERM, 141 if the reader went away, or 1 if a worker died, a
+    test function overflowed or the disk is full.
     """
-    # After 2>&-, sys.stderr is None, which print() takes for standard output. Or, if Python was
-    # started by a shell script such as pyenv's, it is that script, open only for reading.
-    try:
-        if sys.stderr is sys.__stderr__:  # and not a stand-in of our caller's
-            os.write(2, b"")
-    except OSError:
-        sys.stderr = None
-    sys.stderr = sys.stderr or open(os.devnull, "w", errors="replace")
-
+    handler = _on_sigterm(_as_ctrl_c)
     try:
         try:
             return _main(argv)
         finally:
             sys.stdout.flush()
+            _on_sigterm(handler)
     except OSError as error:
         reader_left = isinstance(error, BrokenPipeError)
         if not reader_left:
             with contextlib.suppress(OSError):
-                _note(f"The tables were not all written: {error}")
+                print(f"The tables were not all written: {error}", file=sys.stderr)
         for stream in (sys.stdout, sys.stderr):
             try:
                 stream.flush()

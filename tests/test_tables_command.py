@@ -13,8 +13,9 @@ from processes import closed_pipe
 
 
 @pytest.mark.skipif(os.name != "posix", reason="a closed pipe is another error on Windows")
-def test_a_closed_pipe_ends_the_tables_quietly():
-    status, errors = closed_pipe("paper_tables.py", "--table=1", "--functions=RC", "--trials=2")
+@pytest.mark.parametrize("jobs", ["1", pytest.param("2", id="process_pool")])
+def test_a_closed_pipe_ends_the_tables_quietly(jobs):
+    status, errors = closed_pipe("paper_tables.py", "--functions=RC", "--trials=2", "--jobs", jobs)
     assert status == 141 and "Error" not in errors
 
 
@@ -22,6 +23,7 @@ def test_a_closed_pipe_ends_the_tables_quietly():
 @pytest.mark.parametrize("style", ["text", "json"])
 def test_a_full_disk_gets_one_line(style):
     command = [sys.executable, "paper_tables.py", "--quick", "--functions=RC", f"--format={style}"]
+    command += ["--jobs=1"]
     with open("/dev/full", "w") as full:
         done = subprocess.run(command, cwd=ROOT, stdout=full, stderr=subprocess.PIPE, text=True)
     (line,) = (line for line in done.stderr.splitlines() if not line.startswith("[1/1]"))
@@ -46,7 +48,7 @@ t.PROBLEMS = {{{name!r}: t.Problem(max, ((0.0, 1.0),) * 2, 0.0, ((0.0, 0.0),)), 
 import paper_tables
 paper_tables._Experiment.trial = lambda e, seed: paper_tables._Trial(True, 100 + len(e.name), 0.0)
 sys.exit(paper_tables.main())"""
-    command = [sys.executable, "-c", script, *arguments.split()]
+    command = [sys.executable, "-c", script, "--jobs=1", *arguments.split()]
     return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
 
 
@@ -66,7 +68,7 @@ def test_a_problem_that_a_reader_adds_is_refused_by_name(name):
 
 
 def test_a_function_outside_the_chosen_table_is_noted(capsys):
-    assert paper_tables.main("--table 1 --functions RC,F1 --trials 1".split()) == 0
+    assert paper_tables.main("--table 1 --functions RC,F1 --trials 1 --jobs 1".split()) == 0
     assert "F1 is not in" in capsys.readouterr().err
 
 
@@ -75,6 +77,9 @@ def test_functions_may_be_repeated(capsys):
     assert both == tables(capsys, "--table 1 --trials 1 --functions RC,GP") and " GP " in both
 
 
-@pytest.mark.parametrize("flag", ["--s", "--se", "--see"])
-def test_a_released_abbreviation_of_seed_still_works(capsys, flag):
-    assert "seeds 7 to 7" in tables(capsys, f"--table 1 --functions RC --trials 1 {flag} 7")
+def test_the_help_says_what_each_table_is(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        paper_tables.main(["--help"])
+    lines = capsys.readouterr().out.split("\ntables:\n")[1].splitlines()
+    assert sorted(line.split()[0] for line in lines) == sorted([*paper_tables._TABLES, "paper"])
+    assert all(len(line.split()) > 3 for line in lines)

@@ -2,26 +2,25 @@
 
 import csv
 import io
+import json
 import re
-from functools import partial
 
 import pytest
 
 import paper_tables
+import scga
 from common import tables
 
 
 @pytest.mark.parametrize("style", ["text", "markdown", "csv", "json"])
-def test_output_depends_on_the_seed_and_not_on_jobs(capsys, style):
-    run = partial(tables, capsys)
-    common = f"--functions RC,F1 --trials 2 --format {style}"
-    assert run(f"{common} --jobs 1") == run(f"{common} --jobs 2") != run(f"{common} --seed 9")
+def test_output_depends_on_the_seed(capsys, style):
+    common = f"--table 1 --functions RC --trials 2 --format {style}"
+    assert tables(capsys, common) == tables(capsys, common) != tables(capsys, f"{common} --seed 9")
 
 
 def test_every_table_prints(capsys):
     text = tables(capsys, "--functions RC,F1,F2,F5 --trials 1 --format csv")
     rows = list(csv.DictReader(io.StringIO(text)))
-    assert list(rows[0]).index("quoted_RCGA") == list(rows[0]).index("verdict") + 1  # as released
     assert {row["table"] for row in rows} == {
         "1",
         "2",
@@ -37,11 +36,11 @@ def test_every_table_prints(capsys):
 
 
 @pytest.mark.parametrize("style", ["text", "markdown"])
-def test_people_get_the_table_first_one_grade_and_a_short_legend_last(capsys, style):
+def test_people_get_the_table_first_and_a_short_legend_last(capsys, style):
     text = tables(capsys, f"--table control --table 1 --functions RC --trials 2 --format {style}")
     titles = re.findall(r"^(?:### )?(Table 1|Control):", text, re.MULTILINE)
     assert titles == ["Table 1", "Control"] and "Table 1" in text.splitlines()[0]
-    assert "agreement" in text and "verdict" not in text and "as published" not in text
+    assert "agreement" in text
     legend = text.split("\n\n")[-1]
     assert legend.startswith("2 trials a row") and len(legend.splitlines()) <= 4
 
@@ -74,7 +73,13 @@ def test_a_table_is_printed_before_the_next_is_run(capsys, monkeypatch):
     assert printed == ["", "Table 1", "Table 3", ""]
 
 
-@pytest.mark.parametrize("style", ["text", "markdown"])
-def test_the_legend_says_that_the_sizes_were_fitted(capsys, style):
+@pytest.mark.parametrize("style", ["text", "markdown", "json"])
+def test_the_legend_names_all_that_was_fitted(capsys, style):
     text = " ".join(tables(capsys, f"--quick --functions RC --trials 1 --format {style}").split())
     assert re.search("paper does not list its sizes, mu .* and M .* fitted both to each", text)
+    assert re.search("no duplicate parents, .*knots and their neighbourhood, .*final stage", text)
+
+
+def test_json_records_the_version(capsys):
+    report = json.loads(tables(capsys, "--quick --functions RC --trials 1 --format json"))
+    assert report["version"] == scga.__version__

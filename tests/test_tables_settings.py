@@ -36,10 +36,56 @@ def test_a_row_is_the_run_with_those_settings(capsys, arguments, mu, size, more)
     assert (row["mu"], row["M"], row["evals"], row["error"]) == (mu, size, result.nfev, result.fun)
 
 
+def rows_of(capsys, arguments):
+    return list(csv.DictReader(io.StringIO(tables(capsys, f"{arguments} --trials 1 --format csv"))))
+
+
 def test_every_row_of_every_table_gets_the_settings():
-    for before, after in zip(*map(paper_tables._experiments_with, ({}, {"p_m": 0.7}))):
-        assert (type(after), after.name, after.region) == (type(before), before.name, before.region)
-        assert vars(after.parameters) == {**vars(before.parameters), "p_m": 0.7}
+    for table in paper_tables._TABLES.values():
+        changed = paper_tables._with_settings(table, {"p_c": 0.7})
+        for (old, _), (new, _) in zip(table.plan, changed.plan):
+            assert (type(new), new.name, new.region) == (type(old), old.name, old.region)
+            assert vars(new.parameters) == {**vars(old.parameters), "p_c": 0.7}
+
+
+@pytest.mark.parametrize(
+    "table, setting, label",
+    [
+        ("parts", "p_m=0.5", "no mutation"),
+        ("parts", "max_generations=3", "no GA loop"),
+        ("readings", "neighbourhood=0.4", "neighbourhood 0.02"),
+        ("readings", "mu=5", "other mu"),
+        ("readings", "population_size=3", "best knots only"),
+    ],
+)
+def test_the_parameter_that_a_row_is_named_for_wins(capsys, table, setting, label):
+    def costs(more):
+        rows = rows_of(capsys, f"--table {table} --functions SH {more}")
+        column, cost = ("variant", "per_success") if table == "parts" else ("reading", "evals")
+        named = [row[cost] for row in rows if row[column] == label]
+        return named, [row[cost] for row in rows if row[column] != label]
+
+    (named, others), (named_after, others_after) = costs(""), costs(f"--set {setting}")
+    assert any(named) and named_after == named and others_after != others
+
+
+@pytest.mark.parametrize("label", ["duplicate parents", "plainest"])
+def test_duplicate_parents_stay_in_their_rows_and_plainest_follows_mu(capsys, label):
+    settings = "--set duplicate_parents=False --set mu=3"
+    rows = rows_of(capsys, f"--table readings --functions Z2,DJ {settings}")
+    for row in (row for row in rows if row["reading"] == label):
+        problem = PROBLEMS[row["function"]]
+        p = Parameters(mu=3, population_size=3 ** len(problem.region), duplicate_parents=True)
+        result = scga(problem.func, problem.region, seed=0, parameters=p)
+        assert (int(row["M"]), float(row["evals"])) == (p.population_size, result.nfev)
+    assert [row["reading"] for row in rows].count(label) == 1 + (label == "plainest")
+
+
+@pytest.mark.parametrize("more, shown", [("", "0.4"), ("--set neighbourhood=0.002", "0.002")])
+def test_the_wide_title_gives_the_neighbourhood_that_was_run(capsys, more, shown):
+    assert f"neighbourhood of {shown}," in tables(
+        capsys, f"--table wide --functions RC --trials 1 {more}"
+    )
 
 
 def test_knots_stay_on_the_boundary_when_mu_is_set(capsys):
@@ -70,16 +116,18 @@ def test_json_has_a_key_for_the_settings_only_if_there_are_any(capsys):
     assert report["settings"] == {"p_m": 0.5, "original_kelley": True}
     assert all(SETTINGS in table["title"] for table in report["tables"].values())
     plain = json.loads(tables(capsys, f"{TWO_TABLES} --format json"))
-    assert list(plain) == ["seed", "trials", "legend", "tables"]
+    assert list(plain) == ["version", "seed", "trials", "legend", "tables"]
 
 
-def test_csv_gains_a_last_column(capsys):
-    plain, changed = (
-        list(csv.reader(io.StringIO(tables(capsys, f"{TWO_TABLES} {more} --format csv"))))
-        for more in ("", SETTINGS)
-    )
-    assert changed[0] == [*plain[0], "settings"]
-    assert [row[-1] for row in changed[1:]] == [SETTINGS] * 2
+def test_json_can_hold_any_value_that_is_accepted(capsys):
+    report = json.loads(tables(capsys, f"{TWO_TABLES} --set duplicate_parents=0j --format json"))
+    assert report["settings"]["duplicate_parents"] is False
+
+
+def test_csv_gains_a_column(capsys):
+    plain, changed = (rows_of(capsys, f"{TWO_TABLES} {more}") for more in ("", SETTINGS))
+    assert set(changed[0]) == {*plain[0], "settings"}
+    assert [row["settings"] for row in changed] == [SETTINGS] * 2
 
 
 # ---- Bad settings ----
@@ -122,7 +170,7 @@ def test_a_value_is_held_only_against_the_chosen_rows(capsys):
     assert "R10, with n = 10, cannot take --set mu=9" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("jobs", [1, pytest.param(2, id="process_pool")])
 def test_a_setting_that_makes_a_function_overflow_is_named(capsys, jobs):
     arguments = f"--table 1 --functions DJ,Z5 --trials 2 --jobs {jobs} --set edge=1e80"
     assert paper_tables.main(arguments.split()) == 1

@@ -1,15 +1,14 @@
-"""The intervals, the test of a rate and the one-sided verdict of paper_tables.py."""
+"""The intervals and the test of a rate of paper_tables.py."""
 
 import csv
 import io
 import math
 import random
 
-import pytest
 from pytest import approx
 
 import paper_tables
-from common import row_of, tables
+from common import tables
 
 
 def test_intervals():
@@ -27,16 +26,6 @@ def test_the_interval_of_a_rate_holds_the_rate_at_either_end(capsys):
     text = tables(capsys, "--table 1 --functions RC --trials 10 --format csv")
     (row,) = csv.DictReader(io.StringIO(text))
     assert row["rate"] == row["rate_high"] == "100.0"
-
-
-@pytest.mark.parametrize(
-    "wins, evaluations, verdict",
-    [(95, 170, "as published"), (94, 100, "short"), (100, 195, "as published"), (100, 196, "short")]
-    + [(100, 145, "as published"), (100, 144, "better"), (0, 170, "short")],
-)
-def test_verdicts(wins, evaluations, verdict):
-    trials = [paper_tables._Trial(k < wins, evaluations, 0) for k in range(100)]
-    assert row_of("Z2", trials).verdict == verdict
 
 
 def test_the_test_of_a_rate():

@@ -1,9 +1,10 @@
-"""Claims of results.md that its own examples do not show."""
+"""Claims of results.md that paper_tables.py does not print."""
 
 import math
+from dataclasses import replace
 
 import paper_tables
-from scga import Parameters, scga
+import scga
 from testfunctions import PROBLEMS, Problem, is_success
 
 
@@ -19,23 +20,51 @@ def test_seven_problems_start_on_their_minimum():
     assert sorted(found) == "B1 B2 B3 F1 Z10 Z2 Z5".split()
 
 
-def rate(problem, shift=0, **settings):
-    region = [(a + shift * (b - a), b + shift * (b - a)) for a, b in problem.region]
-    p = Parameters(**settings)
-    results = [scga(problem.func, region, seed=seed, parameters=p) for seed in range(100)]
-    return sum(is_success(problem, result.fun) for result in results)
+def sets_of_knots(name):
+    """How many different sets of knots start the 100 trials of this row."""
+    experiment, sets = paper_tables._Experiment.on(name), set()
+    func, region, p = PROBLEMS[name].func, experiment.region, experiment.parameters
+    for seed in range(100):
+        run = scga._CountedRun(func, len(region), p, None, seed)
+        main_vertices, _edge = scga._starting_points(run, region)
+        places = [zip(vertex.x, region) for vertex in main_vertices]
+        knots = [[(p.mu + 1) * (c - a) / (b - a) for c, (a, b) in place] for place in places]
+        sets.add(frozenset(tuple(map(round, knot)) for knot in knots))
+    return len(sets)
 
 
-def test_shifting_the_ranges_lowers_the_rate_of_f1_but_not_that_of_z2():
-    for shift in (0.05, -0.05):
-        assert 65 < rate(PROBLEMS["F1"], shift, mu=3) < 85  # It depends on the library's cos.
-        assert rate(PROBLEMS["Z2"], shift) == 100
+def test_only_three_functions_start_from_more_than_four_sets_of_knots():
+    names = [name for name in paper_tables._NAMES if len(PROBLEMS[name].region) <= 10]
+    assert len(names) == 25
+    assert [name for name in names if sets_of_knots(name) > 4] == ["DJ", "GR", "F2"]
 
 
-def test_only_wide_starts_show_what_the_loop_does_on_rastrigins_function():
-    def rastrigin(x):
-        return sum(c * c + 10 - 10 * math.cos(2 * math.pi * c) for c in x)
+def values(problem, **settings):
+    p = scga.Parameters(**settings)
+    return [scga.scga(problem.func, problem.region, seed=k, parameters=p).fun for k in range(100)]
 
-    problem, wide = Problem(rastrigin, [(-5.12, 5.12)] * 2, 0, ()), {"mu": 3, "neighbourhood": 0.4}
-    assert rate(problem, **wide, max_generations=0) < 40 < rate(problem, **wide) < 90
-    assert rate(problem, mu=3, max_generations=0) == rate(problem, mu=3) == 100
+
+def rate(problem, **settings):
+    return sum(is_success(problem, value) for value in values(problem, **settings))
+
+
+def test_an_odd_mu_solves_a_centred_problem_with_no_loop_unless_the_grid_is_moved():
+    centred = PROBLEMS["B1"]
+    moved = replace(
+        centred, region=[(a + (b - a) / 20, b + (b - a) / 20) for a, b in centred.region]
+    )
+    assert rate(centred, mu=3, max_generations=0) == 100
+    assert rate(moved, mu=3, max_generations=0) < 10
+
+
+def test_our_variant_decides_the_result_on_ackleys_function():
+    def ackley(x):
+        radius = math.sqrt((x[0] * x[0] + x[1] * x[1]) / 2)
+        ripple = (math.cos(2 * math.pi * x[0]) + math.cos(2 * math.pi * x[1])) / 2
+        return 20 + math.e - 20 * math.exp(-0.2 * radius) - math.exp(ripple)
+
+    problem = Problem(ackley, [(-15, 30)] * 2, 0, ())
+    original = values(problem, original_kelley=True)
+    assert max(original) < 0.01  # The other local minima are above 2.5.
+    assert sum(is_success(problem, value) for value in original) < 10  # 4, with glibc's cos
+    assert rate(problem) == 100
