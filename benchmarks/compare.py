@@ -16,8 +16,6 @@ import verdicts
 from optimisers import OPTIMISERS, run_minimize
 
 import scga
-from kit import streams
-from paper_tables import _cores
 
 _SIDES = {"minimize": scga.minimize}  # and "other", once it is loaded
 _BLOCKS = 10  # Each figure is worked out for this many blocks of seeds, which gives its error.
@@ -41,10 +39,10 @@ def _family(family: str, side: str, seeds: range) -> _Figures:
         trial = partial(race.fit_trial, family == "Fits from x0")
     names = patience.FAMILIES[family]
     runs = [[trial(side, name, seed) for seed in seeds] for name in names]
-    costs = [race.cost_of_success(run) for run in runs]
+    costs = [race.cost_of_solving(run) for run in runs]
     return {
         f"{family}: solved, %": 100 * statistics.fmean(won for run in runs for won, _ in run),
-        f"{family}: evaluations per success": statistics.geometric_mean(costs),
+        f"{family}: evaluations per solved trial": statistics.geometric_mean(costs),
     }
 
 
@@ -69,7 +67,6 @@ def _report(pool: Any, measure: Callable[[str, range], _Figures], first: int, si
         print(f"| {title} | {before:.2f} | {after:.2f} | {change:+.2f} ± {error:.2f} |", flush=True)
 
 
-@streams.safe()
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path, help="the scga.py to compare with")
@@ -79,7 +76,7 @@ def main() -> None:
         parser.error(f"there is no file {options.other}")
     _load(options.other)  # here too, so that a bad file fails once, and not in every worker
     print("| | The other | This one | Change ± its standard error |\n|---|---|---|---|")
-    with multiprocessing.Pool(_cores(), initializer=_load, initargs=(options.other,)) as pool:
+    with multiprocessing.Pool(initializer=_load, initargs=(options.other,)) as pool:
         for family in patience.FAMILIES:
             _report(pool, partial(_family, family), options.seed, 10)
         for n in (2, 5, 10):

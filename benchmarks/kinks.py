@@ -93,9 +93,10 @@ def fit(name: str, n: int, seed: int) -> Problem:
     return Problem(func, bounds, func([float(c) for c in best.x[:n]]))
 
 
-# ---- Walls: a bowl whose centre is out of reach ----
+# ---- Constraints: a bowl whose centre is out of reach ----
 
-WALLS = ["one wall, +inf", "one wall, penalty", "in order, +inf", "in order, penalty"]
+WALLS = ["one wall, +inf", "in order, +inf"]
+PENALTIES = ["one wall, penalty", "in order, penalty"]
 
 
 def wall(name: str, n: int, seed: int) -> Problem:

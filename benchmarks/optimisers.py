@@ -16,9 +16,7 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # cma warns that it cannot plot
     import cma
 
-_ROOT = Path(__file__).resolve().parent.parent
-sys.path.insert(0, str(_ROOT))
-sys.path.append(str(_ROOT / "conformance"))  # for kit.streams
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 import scga  # noqa: E402
 
 Bounds = Sequence[tuple[float, float]]

@@ -9,7 +9,7 @@ import fits
 import optimisers  # noqa: F401 (puts the project on the path)
 
 import scga
-from paper_tables import _NAMES, _cores, _widened
+from paper_tables import _NAMES, _widened
 from testfunctions import PROBLEMS, is_success
 
 FAMILIES = {
@@ -23,7 +23,6 @@ class Outcome(NamedTuple):
     solved: bool
     success: bool
     nfev: int
-    message: str
 
 
 def paper_bounds(name: str, seed: int) -> Any:
@@ -36,11 +35,11 @@ def whole_run(minimize: Callable[..., Any], family: str, name: str, seed: int) -
     if name in PROBLEMS:
         problem = PROBLEMS[name]
         result = minimize(problem.func, paper_bounds(name, seed), seed=seed)
-        return Outcome(is_success(problem, result.fun), result.success, result.nfev, result.message)
+        return Outcome(is_success(problem, result.fun), result.success, result.nfev)
     fit = fits.make(name, seed)
     x0 = fit.x0 if family == "Fits from x0" else None
     result = minimize(fit.misfit, fit.bounds, x0=x0, seed=seed)
-    return Outcome(result.fun <= fit.goal, result.success, result.nfev, result.message)
+    return Outcome(result.fun <= fit.goal, result.success, result.nfev)
 
 
 def _cells(pool: Any, patience: Optional[int], family: str, seeds: range) -> str:
@@ -54,7 +53,7 @@ def _cells(pool: Any, patience: Optional[int], family: str, seeds: range) -> str
 def main(seeds: range) -> None:
     print("\n| patience |" + "".join(f" {family}: solved | Evaluations |" for family in FAMILIES))
     print("|---" * (1 + 2 * len(FAMILIES)) + "|")
-    with multiprocessing.Pool(_cores()) as pool:
+    with multiprocessing.Pool() as pool:
         for patience in (0, 2, 5, 10, 20, None):
             cells = [_cells(pool, patience, family, seeds) for family in FAMILIES]
             print(f"| {patience} | {' | '.join(cells)} |", flush=True)

@@ -20,8 +20,6 @@ import timing  # noqa: E402
 import verdicts  # noqa: E402
 from optimisers import IN_EVERY_RACE, OPTIMISERS, history  # noqa: E402
 
-from kit import streams  # noqa: E402
-from paper_tables import _cores  # noqa: E402
 from testfunctions import PROBLEMS, is_success  # noqa: E402
 
 _TARGETS = [10 ** (2 - k / 5) for k in range(51)]
@@ -47,8 +45,8 @@ def fit_trial(from_x0: bool, optimiser: str, name: str, seed: int) -> tuple[bool
     return best[-1] <= fit.goal, len(best)
 
 
-def cost_of_success(runs: list[tuple[bool, int]]) -> float:
-    """One problem's evaluations for each success. Never solved counts as solved once."""
+def cost_of_solving(runs: list[tuple[bool, int]]) -> float:
+    """One problem's evaluations for each solved trial. Never solved counts as solved once."""
     return sum(count for _, count in runs) / max(1, sum(solved for solved, _ in runs))
 
 
@@ -59,13 +57,13 @@ def _solve(
     names = list(dict.fromkeys(name for group in groups.values() for name in group))
     print(f"\n| {title} | Solved | {' | '.join(groups)} | Solved in under half the trials |")
     print("|---" * (3 + len(groups)) + "|")
-    with multiprocessing.Pool(_cores()) as pool:
+    with multiprocessing.Pool() as pool:
         for optimiser in optimisers:
             wins, costs, trials = {}, {}, len(seeds)
             for name in names:
                 runs = pool.map(partial(trial, optimiser, name), seeds, 1)
                 wins[name] = sum(solved for solved, _ in runs)
-                costs[name] = cost_of_success(runs)
+                costs[name] = cost_of_solving(runs)
             cells = [f"{sum(wins.values()) / (trials * len(names)):.1%}"]
             for group in groups.values():
                 cells.append(f"{statistics.geometric_mean(costs[name] for name in group):.0f}")
@@ -77,7 +75,7 @@ def _paper(seeds: range) -> None:
     names = patience.FAMILIES["The paper's problems"]
     larger = [name for name in names if len(PROBLEMS[name].region) >= 3]
     groups = {
-        "Evaluations per success": names,
+        "Evaluations per solved trial": names,
         "n = 2": [name for name in names if name not in larger],
         "n ≥ 3": larger,
         "n ≥ 3, without F2": [name for name in larger if name != "F2"],
@@ -86,7 +84,7 @@ def _paper(seeds: range) -> None:
 
 
 def _fits(seeds: range) -> None:
-    groups = {"Evaluations per success": list(fits.MODELS)}
+    groups = {"Evaluations per solved trial": list(fits.MODELS)}
     for title, from_x0 in (("From a rough x0", True), ("With no x0", False)):
         _solve(title, partial(fit_trial, from_x0), IN_EVERY_RACE, groups, seeds)
 
@@ -110,7 +108,7 @@ def _bbob(effort: int, picture: Optional[Path]) -> None:
         "\n| Optimiser | n = 2 | n = 5 | n = 10 | n = 10: f1-5 | f6-9 | f10-14 | f15-19 | f20-24 |"
     )
     print("|---" * 9 + "|")
-    with multiprocessing.Pool(_cores()) as pool:
+    with multiprocessing.Pool() as pool:
         for optimiser in IN_EVERY_RACE:
             cells = []
             for n, panel in panels.items():
@@ -128,7 +126,6 @@ def _bbob(effort: int, picture: Optional[Path]) -> None:
         picture.write_text(plot.draw(_CHECKPOINTS, panels), encoding="utf-8")
 
 
-@streams.safe()
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     names = ["paper", "bbob", "fits", "patience", "verdicts", "time"]

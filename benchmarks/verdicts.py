@@ -9,7 +9,6 @@ import kinks
 import patience
 
 import scga
-from paper_tables import _cores
 
 _RIGHT, _WRONG = 1e-7, 1e-5  # in value. An answer between the two counts as neither.
 
@@ -20,11 +19,6 @@ class _Verdict(NamedTuple):
     right: bool
     wrong: bool
     success: bool
-    warned: bool
-
-
-def _warns(message: str) -> bool:
-    return "may have stalled" in message
 
 
 def _convex(
@@ -33,13 +27,13 @@ def _convex(
     problem = make(name, n, seed)
     result = minimize(problem.func, problem.bounds, seed=seed)
     error = result.fun - problem.minimum
-    return _Verdict(error <= _RIGHT, error > _WRONG, result.success, _warns(result.message))
+    return _Verdict(error <= _RIGHT, error > _WRONG, result.success)
 
 
 def _raced(family: str, name: str, minimize: _Minimize, seed: int) -> _Verdict:
     """These have other local minima, where `success` is rightly true. So none counts as wrong."""
     run = patience.whole_run(minimize, family, name, seed)
-    return _Verdict(run.solved, False, run.success, _warns(run.message))
+    return _Verdict(run.solved, False, run.success)
 
 
 def _each(make: Callable[..., kinks.Problem], names: Any, sizes: list[int]) -> list[Any]:
@@ -54,6 +48,8 @@ _FAMILIES = {
     ),
     "The lasso": _each(kinks.plain, ["lasso"], [2, 3, 5, 7, 10]),
     "Kinked fits": _each(kinks.fit, kinks.FITS, [2, 3, 4, 5, 6]),
+    "Penalties, n = 2 to 4": _each(kinks.wall, kinks.PENALTIES, [2, 3, 4]),
+    "Penalties, n = 5 to 8": _each(kinks.wall, kinks.PENALTIES, [5, 6, 7, 8]),
     "Walls, n = 2 to 4": _each(kinks.wall, kinks.WALLS, [2, 3, 4]),
     "Walls, n = 5 to 8": _each(kinks.wall, kinks.WALLS, [5, 6, 7, 8]),
     "The paper's problems, but for F2": [
@@ -76,27 +72,20 @@ def _change(before: list[bool], after: list[bool]) -> str:
 
 def report(pool: Any, sides: dict[str, _Minimize], seeds: range) -> None:
     """A row for each family and side and, if there are two sides, one for the change."""
-    print("\n| Problems | | Runs | Right | Denied | Right, with the warning |", end="")
-    print(" False successes | Of those, with no warning |\n" + "|---" * 8 + "|")
+    print("\n| Problems | | Runs | Solved | Solved, without `success` | Missed, with `success` |")
+    print("|---" * 6 + "|")
     for family, trials in _FAMILIES.items():
         denied, false = [], []
         for side, minimize in sides.items():
             runs = [v for trial in trials for v in pool.map(partial(trial, minimize), seeds, 1)]
             denied.append([v.right and not v.success for v in runs])
             false.append([v.wrong and v.success for v in runs])
-            counts = [
-                len(runs),
-                sum(v.right for v in runs),
-                sum(denied[-1]),
-                sum(v.right and v.warned for v in runs),
-                sum(false[-1]),
-                sum(v.wrong and v.success and not v.warned for v in runs),
-            ]
+            counts = [len(runs), sum(v.right for v in runs), sum(denied[-1]), sum(false[-1])]
             print(f"| {family} | {side} | {' | '.join(map(str, counts))} |", flush=True)
         if len(sides) == 2:
-            print(f"| | Change | | | {_change(*denied)} | | {_change(*false)} | |", flush=True)
+            print(f"| | Change | | | {_change(*denied)} | {_change(*false)} |", flush=True)
 
 
 def main(seeds: range) -> None:
-    with multiprocessing.Pool(_cores()) as pool:
+    with multiprocessing.Pool() as pool:
         report(pool, {"minimize": scga.minimize}, seeds)
