@@ -7,11 +7,15 @@ each operand of its 'and' or 'or'. The exception is original_kelley, which no po
 
 import ast
 import sys
+from pathlib import Path
 from typing import Any
 
-from kit import recording, vector_format
-from kit.vector_format import Vector
-from maintain.ports import faults
+if __name__ == "__main__":
+    sys.path[0] = str(Path(__file__).resolve().parent.parent)
+
+from conformance.kit import recording, vector_format
+from conformance.kit.vector_format import Vector
+from conformance.maintain.ports import seeded_bugs
 
 _Branch = tuple[int, int, str]  # line, column, outcome
 
@@ -46,9 +50,9 @@ class _Probes(ast.NodeTransformer):
 
 def missed(vectors: list[Vector]) -> tuple[list[str], int]:
     """The branches that the vectors do not reach, and how many there are in all."""
-    text = faults.SOURCE.splitlines()
+    text = seeded_bugs.SOURCE.splitlines()
     first, last, *_ = (i for i, line in enumerate(text) if line.startswith("# ==== Part "))
-    tree, probes = ast.parse(faults.SOURCE), _Probes()
+    tree, probes = ast.parse(seeded_bugs.SOURCE), _Probes()
     for node in tree.body:
         if first < node.lineno <= last and getattr(node, "name", "") != "_kelley_original":
             probes.generic_visit(node)
@@ -58,7 +62,9 @@ def missed(vectors: list[Vector]) -> tuple[list[str], int]:
         reached.add((line, column, str(outcome)))
         return outcome
 
-    with faults.replaced(compile(ast.fix_missing_locations(tree), "scga.py", "exec"), probe=probe):
+    with seeded_bugs.replaced(
+        compile(ast.fix_missing_locations(tree), "scga.py", "exec"), probe=probe
+    ):
         for vector in vectors:
             recording.answer(vector.request())
     return [

@@ -6,32 +6,29 @@ before COMMAND. docs/oracle.md is the manual.
 """
 
 import argparse
+import contextlib
 import math
 import os
 import random
+import signal
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from importlib import import_module
 from pathlib import Path
 from typing import Optional
 
-from kit import HAS_SCGA, one_process, port, shapes, streams, vector_format
-from kit.judging import Judge, request
-from kit.vector_format import BATCHED, FOLDER, Vector
+if __name__ == "__main__":
+    sys.path[0] = str(Path(__file__).resolve().parent.parent)
+
+from conformance.kit import fresh, one_process, operations, port, vector_format
+from conformance.kit.judging import NO_EXIT, Announce, Judge, request
+from conformance.kit.vector_format import BATCHED, FOLDER, Vector
 
 _ADD_BATCHED = "the op 'batched' is asked only of ports that reorder evaluations: add --batched"
 _ALL_ORDERED = (
-    "--batched leaves out every chosen vector, as their tapes fix the order of evaluation. Drop"
-    " --batched or, to check a batching port on your own function, use the test in docs/oracle.md"
+    "--batched leaves out every chosen test vector, as their tapes fix the order of evaluation."
+    " Drop --batched or, to check a batching port on your own function, use the port test file in"
+    " docs/oracle.md"
 )
-
-
-def failure(
-    vector: Vector, command: Sequence[str], tolerance: float, timeout: float, explain: bool = False
-) -> list[str]:
-    """Why the port fails this vector; nothing if it passes."""
-    return Judge(command, tolerance, timeout, explain).alone(vector).report
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -40,7 +37,6 @@ def _parser() -> argparse.ArgumentParser:
     levels = "only single steps (1), whole runs (2) or statistics (3); may be repeated"
     add("--level", type=int, choices=[1, 2, 3], action="append", help=levels)
     add("--op", action="append", help="only this operation; may be repeated")
-    add("--o", action="append", dest="op", help=argparse.SUPPRESS)  # a released abbreviation
     add("--vector", action="append", metavar="NAME", help="only this test vector; may be repeated")
     tolerance = "let a number differ by TOLERANCE * max(1, |expected|); default: 0"
     add("--tolerance", type=float, default=0.0, help=tolerance)
@@ -72,52 +68,49 @@ def _chosen(options: argparse.Namespace) -> list[Vector]:
         valid = dict.fromkeys(getattr(vector, key) for vector in everything)
         for item in wanted or []:
             if item not in valid:
-                why = f"unknown {key} {item!r}; choose from {', '.join(map(str, valid))}"
+                names = "those of --list" if len(valid) > 30 else ", ".join(map(str, valid))
+                why = f"unknown {key} {item!r}; choose from {names}"
                 lacks_flag = str(item).startswith("batched") and paths == [FOLDER]
                 raise ValueError(_ADD_BATCHED if lacks_flag else why)
         vectors = [vector for vector in vectors if not wanted or getattr(vector, key) in wanted]
     if options.batched:
-        fair = [vector for vector in vectors if vector.op not in shapes.ORDERED]
+        fair = [vector for vector in vectors if vector.op not in operations.ORDERED]
         if vectors and not fair:
             raise ValueError(_ALL_ORDERED)
         if lost := len(vectors) - len(fair):
-            print(f"Note: --batched leaves out {lost} vectors that fix the order.", file=sys.stderr)
+            print(
+                f"Note: --batched leaves out {lost} test vectors that fix the order.",
+                file=sys.stderr,
+            )
         vectors = sorted(fair, key=lambda vector: vector.level)
     if not vectors:
-        raise ValueError("no vector matches, so there is nothing to check")
+        raise ValueError("no test vector matches, so there is nothing to check")
     return vectors
 
 
-def _fresh(options: argparse.Namespace) -> Iterable[Vector]:
+def _fresh(parser: argparse.ArgumentParser, options: argparse.Namespace) -> Iterable[Vector]:
     """The new runs, each made only when it is needed."""
-    allowed = ["batched"] if options.batched else shapes.RUNS
+    allowed = ["batched"] if options.batched else operations.RUNS
     if options.fresh < 1 or options.vectors or options.vector or options.level:
-        raise ValueError("--fresh needs N >= 1, and no --vectors, --vector or --level")
+        parser.error("--fresh needs N >= 1, and no --vectors, --vector or --level")
     if not set(options.op or []) <= set(allowed):
         why = f"with --fresh, choose --op from {', '.join(allowed)}"
-        raise ValueError(_ADD_BATCHED if "batched" in set(options.op) - set(allowed) else why)
+        parser.error(_ADD_BATCHED if "batched" in set(options.op) - set(allowed) else why)
     seed = random.randrange(10**6) if options.seed is None else options.seed
     stream = sys.stderr if options.request else sys.stdout
     print(f"Fresh runs from seed {seed}: --seed {seed} repeats them.", file=stream, flush=True)
-    make = import_module("kit.fresh").vector
-    return (make(seed, k, options.op or allowed) for k in range(1, options.fresh + 1))
+    return (fresh.vector(seed, k, options.op or allowed) for k in range(1, options.fresh + 1))
 
 
-def _save(vector: Vector, folder: Path) -> Path:
-    """Keep a failing run, in a temporary folder if it cannot go into this one."""
-    name, data = f"{vector.name}.txt", vector_format.write([vector], "check.py --fresh").encode()
+def _save(vector: Vector, folder: Path) -> str:
+    """Keep a failed run of --fresh. Returns a line for the report."""
+    path = folder / f"{vector.name}.txt"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if not (folder / name).exists() or (folder / name).read_bytes() == data:
-            (folder / name).write_bytes(data)
-            return folder / name
-        why = f"another {name} is there"
+        vector_format.create(path, [vector], "check.py --fresh")
     except OSError as error:
-        why = str(error)
-    print(f"Note: the run cannot be saved in {folder}: {why}.", file=sys.stderr)
-    path = Path(tempfile.mkdtemp(prefix="scga-")) / name
-    path.write_bytes(data)
-    return path
+        return f"not saved as {path}: {error.strerror}. The --seed above repeats this run"
+    return f"saved: run it again with --vectors {path}"
 
 
 def _progress(text: str) -> None:
@@ -126,13 +119,12 @@ def _progress(text: str) -> None:
 
 
 def _one_by_one(
-    vectors: Iterable[Vector], judge: Judge, announce: one_process.Announce
+    vectors: Iterable[Vector], judge: Judge, announce: Announce
 ) -> Iterator[one_process.Failure]:
     """The failures of a port that is started for each vector."""
     for number, vector in enumerate(vectors, 1):
         announce(number, vector.name)
-        timeout = judge.seconds(vector)
-        if report := failure(vector, judge.command, judge.tolerance, timeout, judge.explain):
+        if report := judge.alone(vector).report:
             yield one_process.Failure(number, vector, report)
 
 
@@ -148,11 +140,12 @@ def _check(
     ):
         _progress("")
         failed += 1
-        report.append(f"it probes: {vector.about}")
-        if options.fresh and fails_alone:
-            report.append(f"saved: run it again with --vectors {_save(vector, options.save)}")
+        if NO_EXIT not in report:
+            report.append(f"it probes: {vector.about}")
         print(f"FAIL vector {vector.name} (level {vector.level}, op {vector.op})")
         print("\n".join(f"  {text}" for text in report), flush=True)
+        if options.fresh and fails_alone:
+            print(f"  {_save(vector, options.save)}", flush=True)
         if not options.keep_going:
             return number - 1, 1
     _progress("")
@@ -163,19 +156,15 @@ def _main(parser: argparse.ArgumentParser, options: argparse.Namespace) -> int:
     command = options.command[1:] if options.command[:1] == ["--"] else options.command
     if not (0 <= options.tolerance < math.inf and (options.timeout is None or options.timeout > 0)):
         parser.error("--tolerance must be finite and 0 or more, and --timeout more than 0")
-    if (options.fresh or options.explain) and not HAS_SCGA:
-        parser.error("--fresh and --explain need scga.py in the folder above conformance/")
     if options.seed is not None and options.fresh is None:
         parser.error("--seed goes with --fresh")
     if not (command or options.list or options.request):
         parser.error("give the command that starts the port")
     try:
         stored = _chosen(options) if options.fresh is None else []
-        vectors = stored or _fresh(options)
-    except BrokenPipeError:
-        raise
     except (OSError, ValueError) as error:
         parser.error(str(error))
+    vectors = stored or _fresh(parser, options)
     if options.list or options.request:
         for v in vectors:
             entry = f"{v.name} (level {v.level}, op {v.op}, {v.origin}): {v.about}\n"
@@ -190,12 +179,12 @@ def _main(parser: argparse.ArgumentParser, options: argparse.Namespace) -> int:
     unrun = total - passed - failed
     if options.fresh and failed:
         rate = f"{failed / total:.1%} of the fresh runs failed."
-        print("For the share of runs that fail, add --keep-going." if unrun else rate)
+        advice = "For the fraction of runs that fail, add --keep-going."
+        print(rate if options.keep_going else advice)
     print(f"Level {levels}, {how}: {passed} vectors passed, {failed} failed, {unrun} not run.")
     return 1 if failed else 0
 
 
-@streams.safe()
 def main(argv: Optional[Sequence[str]] = None) -> int:
     parser = _parser()
     try:
@@ -207,10 +196,25 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     except KeyboardInterrupt:
         print("\nInterrupted: the check is incomplete.", file=sys.stderr)
         return 130
-    except BrokenPipeError:  # the reader has gone, as `head` does; Python flushes again on exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    except OSError as error:  # Our own disk or output has failed, which is no failure of the port.
+        reader_left = isinstance(error, BrokenPipeError)  # as `head` does
+        if not reader_left:
+            with contextlib.suppress(OSError):
+                print(f"The check could not be completed: {error}", file=sys.stderr)
+        for stream in (sys.stdout, sys.stderr):
+            try:
+                stream.flush()
+            except OSError:  # Python flushes it again as it exits, so give it somewhere to go.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return 141 if reader_left else 2
+
+
+def _as_ctrl_c(number: int, _frame: object) -> None:
+    signal.signal(number, lambda *_: None)  # `timeout` sends it twice, but the port must be ended.
+    raise KeyboardInterrupt
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, _as_ctrl_c)
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     sys.exit(main())

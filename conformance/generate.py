@@ -5,29 +5,33 @@ Their functions use only + - * / and floor, so every platform writes the same fi
 
 import argparse
 import sys
+from pathlib import Path
 
-from kit import vector_format
-from maintain.recipes import (
+if __name__ == "__main__":
+    sys.path[0] = str(Path(__file__).resolve().parent.parent)
+
+from conformance.kit import vector_format
+from conformance.maintain.recipes import (
     batched_runs,
+    comparisons,
+    large_sizes,
     operators,
+    parameter_ends,
+    rules,
     runs,
     samples,
-    subtle,
-    tight,
-    utmost_ends,
-    utmost_sizes,
 )
 
 FILES = {
     "operators.txt": operators.vectors,
     "runs.txt": runs.vectors,
-    "subtle.txt": subtle.vectors,
-    "tight.txt": tight.vectors,
-    "utmost-ends.txt": utmost_ends.vectors,
-    "utmost-sizes.txt": utmost_sizes.vectors,
+    "rules.txt": rules.vectors,
+    "comparisons.txt": comparisons.vectors,
+    "parameter-ends.txt": parameter_ends.vectors,
+    "large-sizes.txt": large_sizes.vectors,
     "batched/runs.txt": batched_runs.vectors,
-    "batched/utmost-ends.txt": utmost_ends.batched_vectors,
-    "batched/utmost-sizes.txt": utmost_sizes.batched_vectors,
+    "batched/parameter-ends.txt": parameter_ends.batched_vectors,
+    "batched/large-sizes.txt": large_sizes.batched_vectors,
     "samples.txt": samples.vectors,
 }
 

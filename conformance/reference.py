@@ -7,8 +7,10 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Callable
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
-import scga  # noqa: E402
+if not __package__:
+    sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+
+import scga
 
 _Say = Callable[[str, Any, str], None]  # takes a line's keyword, its numbers and its step
 
@@ -47,6 +49,11 @@ def _chunks(items: list[Any], size: int) -> list[list[Any]]:
     return [items[i : i + size] for i in range(0, len(items), size)]
 
 
+def _counts(result: scga.Result) -> list[int]:
+    """The third number says that step 6 ended the run, even if `success` does not trust it."""
+    return [result.nfev, result.nit, scga._AGREED in result.message]
+
+
 def _batched(func: Any, region: Any, seed: Any, p: scga.Parameters, say: _Say) -> None:
     """A whole run, showing only what does not depend on the order of a generation's evaluations."""
     nfev, best = 0, [math.inf]  # best: x_1 of the best simplex, then its value
@@ -64,7 +71,7 @@ def _batched(func: Any, region: Any, seed: Any, p: scga.Parameters, say: _Say) -
 
     result = scga.scga(func, region, seed=seed, parameters=p, observer=observer)
     say("best", best, "3.2.4")
-    say("counts", [result.nfev, result.nit, result.success], "3.2.4")
+    say("counts", _counts(result), "3.2.4")
 
 
 def respond(request: str, say: _Say) -> None:
@@ -151,7 +158,7 @@ def respond(request: str, say: _Say) -> None:
             search = {"nelder_mead": scga.nelder_mead, "kelley": scga.kelley_nelder_mead}[op]
             result = search(taped, points, **options)
         say("best", [*result.x, result.fun], "2.1 step 6")
-        say("counts", [result.nfev, result.nit, result.success], "2.1 step 6")
+        say("counts", _counts(result), "2.1 step 6")
 
 
 def _print(keyword: str, numbers: Any, _step: str) -> None:

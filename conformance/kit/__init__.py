@@ -4,10 +4,3 @@ A port is another implementation of SCGA. A test vector, or Vector, is one reque
 its correct answer. A draw is a random number in [0, 1). A tape is a list of draws or of function
 values in a request, which the port uses one at a time. The reference is scga.py, run as a port.
 """
-
-import sys
-from importlib import util
-from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[2]))  # where scga.py is
-HAS_SCGA = util.find_spec("scga") is not None  # The plain check works in a copy that lacks it.

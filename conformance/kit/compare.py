@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from importlib import import_module
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 from typing import NamedTuple, Optional
 
-from kit import HAS_SCGA, shapes
-from kit.lines import Line, spell
-from kit.vector_format import Vector
+from conformance.kit import call_tree, operations, recording
+from conformance.kit.lines import Line, spell
+from conformance.kit.vector_format import Vector
 
 # These lines hold counts, positions or verdicts, to which no tolerance applies.
 WHOLE_NUMBERS = {"counts", "evaluations", "keep", "n_c", "parents", "pass", "pool", "stop"}
@@ -34,6 +33,8 @@ def agree(expected: float, actual: float, tolerance: float) -> bool:
 
 def _parting(expected: Line, actual: Line, tolerance: float) -> int:
     """How many numbers agree before the first that does not, or before one line ends."""
+    if expected.numbers == actual.numbers:  # the usual case, and far quicker
+        return len(expected.numbers)
     allowed = 0.0 if expected.keyword in WHOLE_NUMBERS else tolerance
     for place, (e, a) in enumerate(zip(expected.numbers, actual.numbers)):
         if not agree(e, a, allowed):
@@ -115,10 +116,18 @@ def _tie_hint(vector: Vector, index: int) -> list[str]:
     ]
 
 
+def _sorted_a_tie(vector: Vector, number: int) -> bool:
+    """Did two different points tie in one sort of scga.py's, by the end of this generation?"""
+    run = call_tree.watch(lambda: recording.attempt(vector), ["_order", "report"])
+    so_far = takewhile(lambda call: call.name != "report" or call.arguments[1] < number, run.inner)
+    sorts = (call.result for call in so_far if call.name == "_order")
+    return any(a.f == b.f and a.x != b.x for s in sorts for a, b in zip(s, s[1:]))
+
+
 def _may_have_tied(vector: Vector, given: dict[str, list[float]], index: int) -> bool:
     """Were any two values equal, before the expected line with this index?"""
     if vector.op == "batched":  # It shows too few of its values to tell.
-        return HAS_SCGA and import_module("kit.sorts").had_a_tie(vector, generation(vector, index))
+        return _sorted_a_tie(vector, generation(vector, index))
     used = sum(e.keyword == "eval" for e in vector.expected[:index])
     values = given.get("f", []) + given.get("values", [])[:used]
     return len({math.inf if math.isnan(f) else f for f in values}) < len(values)
@@ -126,7 +135,7 @@ def _may_have_tied(vector: Vector, given: dict[str, list[float]], index: int) ->
 
 def _vertex_hint(vector: Vector, index: int, is_slight: bool) -> list[str]:
     """If tied vertices swap places, the next centroid rounds differently or the worst changes."""
-    if vector.op not in shapes.OPS:  # A user's own op can have any request.
+    if vector.op not in operations.OPS:  # A user's own op can have any request.
         return []
     line, given = vector.expected[index], vector.given()
     (n,) = given.get("n", [0])

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any, Callable
 
-from kit import calls, compare, recording
-from kit.vector_format import Vector
+from conformance.kit import call_tree, compare, recording
+from conformance.kit.vector_format import Vector
 
 _PLAIN = {"_select": "pool", "_choose_parents": "parents", "_group_size": "a group of"}
 _STEPS = [*_PLAIN, "_initial_population", "_next_generation", "_crossover", "_distance", "draw"]
@@ -13,11 +13,11 @@ _STEPS += "_random_vector _choose_mutants _mutate _improve_children _iterate eva
 _MOVES = {"2": "reflect", "3": "expand", "4.1": "outside", "4.2": "inside", "5": "SHRINK"}
 
 
-def _drawn(call: calls.Call) -> str:
+def _drawn(call: call_tree.Call) -> str:
     return f"{call.result}   from the draws {[draw.result for draw in call.of('draw')]}"
 
 
-def _move(iteration: calls.Call) -> str:
+def _move(iteration: call_tree.Call) -> str:
     last = iteration.of("evaluate")[-1]
     move = _MOVES[last.arguments[2].split()[-1]]
     if move == "expand":
@@ -25,7 +25,7 @@ def _move(iteration: calls.Call) -> str:
     return move
 
 
-def _improved(name: str, call: calls.Call, simplex: Any, past: dict[int, str]) -> Iterator[str]:
+def _improved(name: str, call: call_tree.Call, simplex: Any, past: dict[int, str]) -> Iterator[str]:
     """The iterations in this call that led to this simplex. Notes them in past, under its id."""
     made_by = {id(it.result[0]): it for it in call.of("_iterate")}
     states, moves = [("after", simplex)], list[str]()
@@ -37,7 +37,7 @@ def _improved(name: str, call: calls.Call, simplex: Any, past: dict[int, str]) -
         yield f"  {name}, {when}: {[v.x for v in vertices]}   values {[v.f for v in vertices]}"
 
 
-def _generation(generation: calls.Call, past: dict[int, str]) -> Iterator[str]:
+def _generation(generation: call_tree.Call, past: dict[int, str]) -> Iterator[str]:
     groups = 0
     for call in generation.inner:
         if call.result is None:
@@ -63,7 +63,7 @@ def _generation(generation: calls.Call, past: dict[int, str]) -> Iterator[str]:
             groups += 1
 
 
-def _initial(run: calls.Call, past: dict[int, str]) -> Iterator[str]:
+def _initial(run: call_tree.Call, past: dict[int, str]) -> Iterator[str]:
     (start,) = run.of("_starting_points")
     points = [call.result for call in start.of("evaluate")]
     if start.result is None:
@@ -84,7 +84,7 @@ class Story:
     """The reference's run on a test vector, described one generation at a time."""
 
     def __init__(self, vector: Vector) -> None:
-        run = calls.watch(lambda: recording.attempt(vector), _STEPS)
+        run = call_tree.watch(lambda: recording.attempt(vector), _STEPS)
         self._past: dict[int, str] = {}
         self._steps: dict[int, list[str]] = {}
         self.populations: dict[int, list[Any]] = {}  # by generation; empty if it was cut short

@@ -5,10 +5,10 @@ import random
 from collections.abc import Sequence
 from typing import Any, Callable
 
-import reference
-from kit import recording
-from kit.vector_format import Vector
-from reference import ripple, rosenbrock, sphere
+from conformance import reference
+from conformance.kit import recording
+from conformance.kit.vector_format import Vector
+from conformance.reference import ripple, rosenbrock, sphere
 
 _Draw = Callable[[], float]
 

@@ -1,15 +1,20 @@
 """Judge the answers of one process of a port, and put together the report on a wrong one."""
 
-import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple, Optional
+from typing import Callable, NamedTuple, Optional
 
-from kit import HAS_SCGA, compare, port, shapes, significance
-from kit.vector_format import FOLDER, Vector
+from conformance.kit import compare, explain, operations, port, recording, significance
+from conformance.kit.vector_format import FOLDER, Vector
 
+Announce = Callable[[int, str], None]  # shows progress, given a vector's number and a few words
+
+NO_EXIT = (
+    "the answer is correct, and only the exit is missing: the port was still running at the"
+    " --timeout. It must exit with status 0 when its input ends"
+)
+_ONLY_AT_EXIT = "the answer is correct, so look at what the port does after it has answered"
 _STOPPED_EARLY = "the port stopped early, perhaps because a tape ran out"
 _NO_END = f"the port did not print '{port.END}' after its answer"
 _WRAPPED = (
@@ -32,7 +37,7 @@ def request(vector: Vector, with_end: bool) -> str:
     return vector.request() + f"{port.END}\n" * with_end
 
 
-def line_lengths(vector: Vector) -> list[int]:
+def _line_lengths(vector: Vector) -> list[int]:
     """The number of words in each line of the correct answer."""
     return [len(line.numbers) + 1 for line in vector.expected]
 
@@ -51,35 +56,50 @@ class Judge:
 
     def alone(self, vector: Vector, with_end: bool = False) -> Verdict:
         """Check this test vector in a process of its own."""
-        text = io.BytesIO(request(vector, with_end).encode())
-        return self.in_turn([vector], port.Requests(text, 1, max(line_lengths(vector)), with_end))
+        return self.in_turn([vector], with_end)
 
-    def in_turn(self, vectors: Iterable[Vector], requests: port.Requests) -> Verdict:
+    def in_turn(
+        self,
+        vectors: list[Vector],
+        with_end: bool,
+        announce: Optional[Announce] = None,
+        first: int = 1,
+    ) -> Verdict:
         """Give one process the requests of these test vectors, and read until an answer fails."""
-        with port.started(self.command, requests) as process:
-            for vector in vectors:
+        text = "".join(request(vector, with_end) for vector in vectors).encode()
+        widest = max(max(_line_lengths(vector)) for vector in vectors)
+        with port.started(self.command, port.Requests(text, len(vectors), widest)) as process:
+            for earlier, vector in enumerate(vectors):
+                if announce:
+                    announce(first + earlier, vector.name)
                 report, mismatch = self._compare(vector, process)
                 if report or not process.saw_end or not process.answers_left:
                     break
+        lacks_end = with_end and not process.saw_end
+        is_last = not process.answers_left
+        answered = is_last and not (report or process.unreadable or lacks_end)
+        if answered and process.timed_out:
+            return Verdict(vector, [NO_EXIT], earlier, process.is_silent, True)
         report = _with_trouble(report, mismatch, process)
-        if requests.with_end and not report and not process.saw_end:
+        if answered and report:
+            report.append(_ONLY_AT_EXIT)
+        if lacks_end and not report:
             report = [_NO_END]
 
         # Is the port really at fault? The stored test vectors are known to be correct.
         users_own = vector.file and FOLDER not in Path(vector.file).resolve().parents
-        if report and users_own and HAS_SCGA and vector.op in shapes.OPS:
-            import_module("kit.blame").refuse_if_damaged(vector, self.tolerance)
+        if report and users_own and vector.op in operations.OPS:
+            refuse_if_damaged(vector, self.tolerance)
         report += [f"stderr: {text}" for text in process.stderr if report]
         if mismatch and self.explain:
-            report += import_module("kit.explain").explain(vector, mismatch, self.tolerance)
-        earlier = requests.number - process.answers_left - 1
+            report += explain.explain(vector, mismatch, self.tolerance)
         return Verdict(vector, report, earlier, process.is_silent, bool(process.ending))
 
     def _compare(
         self, vector: Vector, process: port.Port
     ) -> tuple[list[str], Optional[compare.Mismatch]]:
         """Read the next answer as far as its first wrong line, and say what is wrong."""
-        limits = sum(line_lengths(vector)), self.seconds(vector)
+        limits = sum(_line_lengths(vector)), self.seconds(vector)
         if vector.level == 3:
             return significance.differences(vector, process.answer({"trial"}, *limits)), None
         keywords = {"eval", *(line.keyword for line in vector.expected)}
@@ -102,3 +122,22 @@ def _with_trouble(
     if process.line_continues:  # The other hints would only mislead.
         report = [text for text in report if not text.startswith("hint:")] + [_WRAPPED]
     return report + [f"later, {text}" for text in trouble]
+
+
+def refuse_if_damaged(vector: Vector, tolerance: float) -> None:
+    """End the check if scga.py itself fails this test vector from a file."""
+    if vector.level == 3:  # one trial shows whether the request makes sense
+        inputs = ["trials 1" if text.startswith("trials ") else text for text in vector.inputs]
+        error, mismatch = recording.attempt(Vector("", op=vector.op, inputs=inputs))[1], None
+    else:
+        lines, error = recording.attempt(vector)
+        mismatch = compare.first_mismatch(vector, lines, tolerance)
+    if mismatch and not (error and mismatch.actual is None):
+        line = vector.places[min(mismatch.agreed + 1, len(vector.expected))]
+        ours = str(mismatch.actual or "nothing")[:200]
+        why = f"scga.py gives '{ours}' here, so this line or the request is wrong"
+    elif error:
+        line, why = vector.places[0], f"scga.py cannot answer its request ({error})"
+    else:
+        return
+    raise port.CannotCheck(f"{vector.file}, line {line}: vector {vector.name} is damaged: {why}")

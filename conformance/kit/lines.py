@@ -1,6 +1,5 @@
 """Lines of a keyword and numbers: the form of requests, answers and files of test vectors."""
 
-import codecs
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -59,22 +58,9 @@ def parse_line(text: str) -> Line:
         return Line(keyword, [parse_number(word) for word in words])
 
 
-def _decoded(chunks: Iterable[bytes]) -> Iterator[str]:
-    """The text of these bytes, in the encoding that their byte-order mark names, or UTF-8."""
-    rest, head = iter(chunks), b""
-    for chunk in rest:
-        head += chunk
-        if len(head) >= 4:
-            break
-    encoding = "utf-8-sig"
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    decoder = codecs.getincrementaldecoder(encoding)("replace")
-    yield decoder.decode(head)
-    yield from map(decoder.decode, rest)
-    yield decoder.decode(b"", final=True)
+def encoding_hint(text: str) -> str:
+    """Advice to go with unreadable text. UTF-16 and UTF-32 show as NULs, or as U+FFFD."""
+    return "; it must be UTF-8, and not UTF-16" if "\0" in text or "\ufffd" in text else ""
 
 
 class Text(NamedTuple):
@@ -83,13 +69,13 @@ class Text(NamedTuple):
     whole: bool  # a line break followed it
 
 
-def content(chunks: Iterable[bytes], longest: float = float("inf")) -> Iterator[Text]:
+def content(chunks: Iterable[str], longest: float = float("inf")) -> Iterator[Text]:
     """The lines that are neither blank nor comments, each as soon as it is complete.
 
     A line that outgrows `longest` ends the text there, unless it is a comment.
     """
     number, pending = 0, ""
-    for text in _decoded(chunks):
+    for text in chunks:
         lines = (pending + text).splitlines(keepends=True)
         # The last line may go on in the next chunk, if only with the LF of a CRLF.
         pending = lines.pop() if lines and not lines[-1].endswith("\n") else ""

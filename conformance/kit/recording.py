@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from types import SimpleNamespace
 from typing import Any, Callable, Optional
 
-import reference
 import scga
-from kit.lines import Line
-from kit.vector_format import Vector
+from conformance import reference
+from conformance.kit.lines import Line
+from conformance.kit.vector_format import Vector
 
 Function = Callable[[list[float]], float]
 LONGEST_LINE = 50_000  # bytes in a request's line: the protocol promises no more
@@ -70,6 +70,18 @@ def run(
     source: Iterable[float] = (),
     **settings: Any,
 ) -> Vector:
+    return run_with_result(name, about, op, func, start, source, **settings)[0]
+
+
+def run_with_result(
+    name: str,
+    about: str,
+    op: str,
+    func: Function,
+    start: Sequence[Any],
+    source: Iterable[float],
+    **settings: Any,
+) -> tuple[Vector, scga.Result]:
     """Run func for real to fill the two tapes, then record the answer to the tapes.
 
     start is a region or a simplex. For the op `batched`, func must be one of the reference's.
@@ -88,10 +100,11 @@ def run(
 
     options: dict[str, Any] = {"parameters": scga.Parameters(**settings), "observer": note}
     if op in ("scga", "batched"):
-        scga.scga(func, start, seed=SimpleNamespace(random=draw), **options)
+        result = scga.scga(func, start, seed=SimpleNamespace(random=draw), **options)
         inputs = {"n": len(start), **settings, "region": start, "draws": draws}
     else:
-        (scga.kelley_nelder_mead if op == "kelley" else scga.nelder_mead)(func, start, **options)
+        search = scga.kelley_nelder_mead if op == "kelley" else scga.nelder_mead
+        result = search(func, start, **options)
         inputs = {"n": len(start) - 1, **settings, "points": start}
     inputs.update({"function": func.__name__} if op == "batched" else {"values": values})
-    return record(name, 2, about, op, **inputs)
+    return record(name, 2, about, op, **inputs), result

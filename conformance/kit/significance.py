@@ -6,11 +6,15 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from statistics import fmean
 
-from kit.lines import Line
-from kit.vector_format import Vector
+from conformance.kit.lines import Line
+from conformance.kit.vector_format import Vector
 
 # Six test vectors make twelve tests, so a correct port fails at most 1% of the time.
 THRESHOLD = 0.01 / 12
+CHANCE = (
+    "hint: this can be chance, which fails a correct port in up to 1 check of 100. Change how the"
+    " port uses the seed, and check again: a real bug will fail again"
+)
 
 
 def fisher(wins_a: int, size_a: int, wins_b: int, size_b: int) -> float:
@@ -56,4 +60,4 @@ def differences(vector: Vector, lines: Iterable[Line]) -> list[str]:
     if p < THRESHOLD:
         means = f"expected mean {fmean(our_counts):.0f}, actual {fmean(counts):.0f}"
         found.append(f"the evaluation counts differ (p = {p:.1g}): {means}")
-    return found
+    return [*found, CHANCE] if found else []

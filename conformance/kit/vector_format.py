@@ -2,14 +2,19 @@
 
 import sys
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
-from kit import shapes
-from kit.lines import Line, content, parse_line
+from conformance.kit import operations
+from conformance.kit.lines import Line, Text, content, encoding_hint, parse_line
 
 VERSION = 1
 FOLDER = Path(__file__).resolve().parent.parent / "vectors"
 BATCHED = FOLDER / "batched"  # apart, because only --batched may ask a port for these
+# Within a level, a folder's files are checked in this order, so that a port with a plain mistake
+# fails a plain test vector first. Any other files follow, by name.
+_ORDER = "derived operators runs rules comparisons parameter-ends large-sizes".split()
+_LONGEST_HEADER = 1000  # characters, so that a huge file of other data is refused at once
 
 
 @dataclass
@@ -56,7 +61,7 @@ def _add_line(vectors: list[Vector], number: int, text: str) -> None:
     elif keyword in ("origin", "about", "op"):
         setattr(vectors[-1], keyword, rest)
     elif keyword == ">":
-        if vectors[-1].op in shapes.OPS:
+        if vectors[-1].op in operations.OPS:
             _input(rest)
         vectors[-1].inputs.append(" ".join(rest.split()))
     elif keyword == "<":
@@ -73,22 +78,25 @@ def _check(vector: Vector) -> None:
             raise ValueError(f"it has no {what}")
     if (vector.level == 3) != (vector.op == "trials"):
         raise ValueError("level 3 goes with the op 'trials', and only with that")
-    if vector.op in shapes.OPS:
-        shapes.check(vector.op, vector.given(), vector.expected)
+    if vector.op in operations.OPS:
+        operations.check(vector.op, vector.given(), vector.expected)
 
 
 def _read_file(path: Path) -> list[Vector]:
-    lines = content([path.read_bytes()])
-    first = next(lines, None)
-    if first is None or first.words.split() != ["scga-vectors", str(VERSION)]:
-        place = f"{path}, line {first.number if first else 1}"
-        raise ValueError(f"{place}: this kit reads files that start 'scga-vectors {VERSION}'")
     vectors: list[Vector] = []
-    for number, text, _whole in lines:
-        try:
-            _add_line(vectors, number, text)
-        except ValueError as error:
-            raise ValueError(f"{path}, line {number}: {error}") from None
+    with open(path, encoding="utf-8-sig", errors="replace") as file:
+        pieces = iter(partial(file.readline, _LONGEST_HEADER), "")
+        header = next(content(pieces, _LONGEST_HEADER), Text(1, "", True))
+        if header.words.split() != ["scga-vectors", str(VERSION)]:
+            rule = f"a file of test vectors must be UTF-8 text that starts 'scga-vectors {VERSION}'"
+            hint = ". UTF-16 is not read, so save it again" * bool(encoding_hint(header.words))
+            raise ValueError(f"{path}, line {header.number}: {rule}{hint}")
+        for number, text, _whole in content(file):
+            try:
+                _add_line(vectors, header.number + number, text)
+            except ValueError as error:
+                why = f"{error}{encoding_hint(text)}"
+                raise ValueError(f"{path}, line {header.number + number}: {why}") from None
     for vector in vectors:
         vector.file = str(path)
         try:
@@ -108,6 +116,7 @@ def read(*paths: Path) -> list[Vector]:
             found = _read_file(path)
         else:
             files = [file for file in sorted(path.iterdir()) if not file.name.startswith(".")]
+            files.sort(key=lambda file: [*_ORDER, file.stem].index(file.stem))
             found = []
             for file in files:
                 if file.suffix.lower() == ".txt" and not file.is_dir():
@@ -116,7 +125,7 @@ def read(*paths: Path) -> list[Vector]:
                     print(f"Note: {file} is skipped: it is no .txt file.", file=sys.stderr)
             found.sort(key=lambda vector: vector.level)
         if not found:
-            print(f"Note: {path} holds no vector.", file=sys.stderr)
+            print(f"Note: {path} holds no test vector.", file=sys.stderr)
         vectors += found
     return vectors
 
@@ -124,7 +133,20 @@ def read(*paths: Path) -> list[Vector]:
 def write(vectors: list[Vector], writer: str = "generate.py") -> str:
     lines = [f"scga-vectors {VERSION}", f"# Written by conformance/{writer}."]
     for v in vectors:
-        lines += ["", f"vector {v.name}", f"level {v.level}", f"origin {v.origin}"]
-        lines += [f"about {v.about}", f"op {v.op}", *(f"> {text}" for text in v.inputs)]
+        name, about = (" ".join(text.splitlines()) for text in (v.name, v.about))
+        lines += ["", f"vector {name}", f"level {v.level}", f"origin {v.origin}"]
+        lines += [f"about {about}", f"op {v.op}", *(f"> {text}" for text in v.inputs)]
         lines += [f"< {line}" + (f" @ {line.step}" if line.step else "") for line in v.expected]
     return "\n".join(lines) + "\n"
+
+
+def create(path: Path, vectors: list[Vector], writer: str) -> None:
+    """Write a new file. This never replaces a file, and never leaves part of one."""
+    data = write(vectors, writer).encode(errors="backslashreplace")  # A name may hold stray bytes.
+    file = open(path, "xb")
+    try:
+        with file:
+            file.write(data)
+    except BaseException:
+        path.unlink()
+        raise

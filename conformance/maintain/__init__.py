@@ -1,1 +1,1 @@
-"""What generate.py, branches.py and measure.py work from. A port needs none of it."""
+"""What generate.py, branches.py and count_caught_bugs.py work from. A port needs none of it."""

@@ -1,4 +1,4 @@
-"""What the kit's tests share: the vectors, and ports that are right or wrong in a known way."""
+"""What the kit's tests share: the vectors, and ports that are correct or wrong in a known way."""
 
 import dataclasses
 import shutil
@@ -7,8 +7,9 @@ import textwrap
 from pathlib import Path
 
 from common import ROOT
-from kit import compare, recording, vector_format
-from maintain.ports import faults
+from conformance.kit import compare, operations, recording, vector_format
+from conformance.kit.judging import Judge
+from conformance.maintain.ports import seeded_bugs
 from scga import Parameters
 
 VECTORS = vector_format.read(vector_format.FOLDER)
@@ -20,12 +21,14 @@ BATCHED = vector_format.read(vector_format.BATCHED)
 EXACT = [vector for vector in VECTORS if vector.level < 3]
 
 
-TIGHT = vector_format.read(vector_format.FOLDER / "tight.txt")
+COMPARISONS = vector_format.read(vector_format.FOLDER / "comparisons.txt")
 
 
-UTMOST = [vector for vector in EXACT + BATCHED if Path(vector.file).name.startswith("utmost-")]
+_EXTREME_FILES = ("parameter-ends", "large-sizes")
+EXTREMES = [vector for vector in EXACT + BATCHED if Path(vector.file).stem in _EXTREME_FILES]
 
 
+UNORDERED = [vector for vector in VECTORS if vector.op not in operations.ORDERED] + BATCHED
 NAMED = {vector.name: vector for vector in VECTORS + BATCHED}
 
 
@@ -48,6 +51,11 @@ def asks_no_more_than_the_first_release(vector):
     )
 
 
+def failure(vector, command):
+    """The checker's report on this port, which is empty if it passes."""
+    return Judge(command, tolerance=0, timeout=60, explain=False).alone(vector).report
+
+
 def printing(data):
     return f"import sys; sys.stdout.buffer.write({data!r})"
 
@@ -62,15 +70,15 @@ def wrong_port(folder, source):
 
 def changed(code):
     """The source of scga.py, followed by code that replaces some of its functions."""
-    return f"{faults.SOURCE}\n{textwrap.dedent(code)}"
+    return f"{seeded_bugs.SOURCE}\n{textwrap.dedent(code)}"
 
 
 def swapped(where, right, wrong):
-    return faults.Fault(__file__, where, "", right, wrong, faults.LIBRARIES).source()
+    return seeded_bugs.SeededBug(__file__, where, "", right, wrong, seeded_bugs.LIBRARIES).source()
 
 
 def first_failed(source, vectors):
-    with faults.replaced(source):
+    with seeded_bugs.replaced(source):
         return next(v for v in vectors if compare.first_mismatch(v, recording.attempt(v)[0]))
 
 

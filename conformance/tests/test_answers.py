@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import os
 import random
 import shutil
 import sys
@@ -10,13 +9,13 @@ import textwrap
 
 import pytest
 
-import check
-from common import Spy
-from kit import compare, port, recording
-from kit.lines import Line, content
-from kit.vector_format import Vector
-from reference import sphere
-from support import BATCHED, EXACT, NAMED, REFERENCE, RIGHT, mangled, printing
+from common import ROOT, Spy
+from conformance import check
+from conformance.kit import compare, port, recording
+from conformance.kit.lines import Line, content
+from conformance.kit.vector_format import Vector
+from conformance.reference import sphere
+from support import BATCHED, EXACT, NAMED, REFERENCE, RIGHT, failure, mangled, printing
 
 
 def check_script(script, *options):
@@ -62,8 +61,6 @@ def test_the_closing_lines_are_in_the_final_stage_only_if_the_run_had_one():
     "data",
     [
         RIGHT.replace("\n", "\r\n").encode("utf-8-sig"),
-        RIGHT.encode("utf-16"),
-        RIGHT.encode("utf-32"),
         b"# note\n\n eval\t+4.000 -0x1p2\npoints -0 0e0 4. -4 .4E1 0\nf 1 15D-1 2",
     ],
 )
@@ -80,6 +77,8 @@ def test_other_spellings_read_the_same(data):
         ("while True: print('#' * 99999)", "without end"),
         ("print('hello')", "unreadable"),
         (printing(b"\xff\x00\xfe"), "unreadable"),
+        (printing(RIGHT.encode("utf-16")), "must be UTF-8"),
+        (printing(RIGHT.encode("utf-32-le")), "must be UTF-8"),
         (f"print({RIGHT.replace('.', ',')!r})", "decimal point"),
         ("", "stopped early"),
         ("print('eval 4 -4')", "stopped early"),
@@ -92,12 +91,22 @@ def test_a_misbehaving_port_fails(capsys, script, words):
     assert words in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("depth", [0, 9, 30, 3000])
+def test_the_first_and_last_lines_of_standard_error_are_shown(depth):
+    lines = ["BoundsError", *(f"at frame {k}" for k in range(depth)), "in main"]
+    script = f"""import sys
+sys.exit("\\n".join(["BoundsError", *(f"at frame {{k}}" for k in range({depth})), "in main"]))"""
+    report = failure(NAMED["reflect"], [sys.executable, "-c", script])
+    shown = [text.removeprefix("stderr: ") for text in report if text.startswith("stderr: ")]
+    assert shown == (lines if len(lines) <= 10 else [*lines[:5], "...", *lines[-5:]])
+
+
 @pytest.mark.parametrize("name", ["order-many", "ties-many", "batched-ties-many"])
 def test_a_wrapped_line_is_named_and_not_blamed_on_ties(name):
     lines = [textwrap.fill(str(line), 80) for line in NAMED[name].expected]
     wrapped = next(k for k, text in enumerate(lines) if "\n" in text)
     script = printing("\n".join(lines[: wrapped + 1]).encode())
-    report = check.failure(NAMED[name], [sys.executable, "-c", script], 0, 60)
+    report = failure(NAMED[name], [sys.executable, "-c", script])
     (hint,) = (text for text in report if text.startswith("hint"))
     assert "seems to continue on the next one" in hint
 
@@ -105,7 +114,7 @@ def test_a_wrapped_line_is_named_and_not_blamed_on_ties(name):
 def test_a_line_that_is_only_short_gets_neither_hint():
     points, f = NAMED["order-ties"].expected
     script = printing(f"{points._replace(numbers=points.numbers[:-1])}\n{f}".encode())
-    report = check.failure(NAMED["order-ties"], [sys.executable, "-c", script], 0, 60)
+    report = failure(NAMED["order-ties"], [sys.executable, "-c", script])
     assert "the count of numbers" in report[0] and "hint" not in str(report)
 
 
@@ -120,21 +129,21 @@ HINT = "print 17"
 
 def printed(vector, style):
     """The right answer, as it reads back from a port that prints in this style."""
-    return [Line(e.keyword, [float(style % c) for c in e.numbers]) for e in vector.expected]
+    return (Line(e.keyword, [float(style % c) for c in e.numbers]) for e in vector.expected)
 
 
 @pytest.mark.parametrize("style", ["%g", "%f"])
-def test_a_right_port_that_prints_six_digits_is_told_to_print_17(capsys, style):
+def test_a_correct_port_that_prints_six_digits_is_told_to_print_17(capsys, style):
     answer = "".join(f"{line}\n" for line in printed(NAMED["rounding-reflect"], style))
     command = [sys.executable, "-c", printing(answer.encode())]
     assert check.main(["--vector", "rounding-reflect", *command]) == 1
     assert HINT in capsys.readouterr().out
 
 
-def test_a_right_port_that_misreads_a_last_bit_is_told_to_check_its_reading(capsys):
+def test_a_correct_port_that_misreads_a_last_bit_is_told_to_check_its_reading(capsys):
     script = f"""import re, sys
-sys.path.insert(0, {os.path.dirname(REFERENCE[1])!a})
-import reference
+sys.path.insert(0, {str(ROOT)!a})
+from conformance import reference
 def misread(number):  # The digits are rounded, and then their quotient is rounded again.
     return repr(float(number[1] + number[2]) / 10 ** len(number[2]))
 request = re.sub(r"(\\d+)\\.(\\d+)", misread, sys.stdin.read())
@@ -147,7 +156,8 @@ reference.respond(request, lambda keyword, numbers, _: print(keyword, *map(float
 
 
 @pytest.mark.parametrize("style", ["%g", "%f", "%e", "%.10g", "%.9f", "%.15f"])
-def test_the_hint_comes_on_every_vector_that_short_numbers_fail(style):
+def test_the_hint_comes_on_every_vector_that_short_numbers_fail(style, monkeypatch):
+    monkeypatch.setattr(compare, "_vertex_hint", lambda *_: [])  # It is slow, and tested apart.
     mismatches = [compare.first_mismatch(v, printed(v, style)) for v in EXACT + BATCHED]
     whys = [mismatch.report[0] for mismatch in mismatches if mismatch]
     assert len(whys) > 20 and all(HINT in why for why in whys)
@@ -180,9 +190,9 @@ def test_only_our_own_number_rounded_gets_the_hint(ours, theirs, hinted):
 
 def test_the_cap_on_output_follows_the_expected_answer(monkeypatch):
     monkeypatch.setattr(port, "_SPARE_BYTES", 100)
-    assert check.failure(NAMED["grid-large"], REFERENCE, 0, 60) == []
+    assert failure(NAMED["grid-large"], REFERENCE) == []
     chatter = [sys.executable, "-c", f"print('#' * 9999); print({RIGHT!r})"]
-    assert "without end" in check.failure(NAMED["reflect"], chatter, 0, 60)[0]
+    assert "without end" in failure(NAMED["reflect"], chatter)[0]
 
 
 @pytest.mark.parametrize("name, line", [("grid", "eval 1 2"), ("trials-valley-2", "trial 1 2")])
@@ -190,14 +200,14 @@ def test_an_endless_wrong_answer_is_read_no_further(name, line, monkeypatch):
     parsed = Spy(port.parse_line)
     monkeypatch.setattr(port, "parse_line", parsed)
     script = f"while True: print({line!r})"
-    assert check.failure(NAMED[name], [sys.executable, "-c", script], 0, 60)
+    assert failure(NAMED[name], [sys.executable, "-c", script])
     assert len(parsed.points) == (1 if name == "grid" else 201)
 
 
 def test_a_crash_that_cuts_a_line_short_leads():
     vector = NAMED["rounding-reflect"]
     script = printing(str(vector.expected[0])[:-2].encode()) + "; sys.exit(9)"
-    report = check.failure(vector, [sys.executable, "-c", script], 0, 60)
+    report = failure(vector, [sys.executable, "-c", script])
     assert "crashed" in report[0] and "cut short" in report[1] and "digits" not in str(report)
 
 
@@ -218,15 +228,16 @@ def test_fuzz_the_reader_of_answers(seed, tmp_path):
         vector = NAMED[rng.choice(["reflect", "nm-cap", "rounding-restart"])]
         right = "".join(f"{line}\n" for line in vector.expected).encode()
         path.write_bytes(mangled(right, rng))
-        report = check.failure(vector, ["cat", str(path)], 0, 60)
+        report = failure(vector, ["cat", str(path)])
         assert (report == []) == (numbers(path.read_bytes()) == numbers(right))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
 def test_lines_read_the_same_however_they_arrive(encoding):
     data = "a 1\r\n\r\n# é\nb é\rc 3".encode(encoding)
     expected = [(1, "a 1", True), (4, "b é", True), (5, "c 3", False)]
-    assert list(content([data])) == list(content(bytes([c]) for c in data)) == expected
+    for chunks in ([data], [bytes([c]) for c in data]):
+        assert list(content(port._decoded(chunks))) == expected
 
 
 @pytest.mark.parametrize("place", [0, 49, 50, 59, 60, 137, 199])

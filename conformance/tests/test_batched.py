@@ -4,17 +4,19 @@ import re
 
 import pytest
 
-import check
-from kit import shapes
-from maintain.ports import faults
-from maintain.ports.right_ports import BATCHING
+from conformance import check
+from conformance.kit import operations
+from conformance.maintain.ports import seeded_bugs
+from conformance.maintain.ports.correct_ports import BATCHING
 from support import BATCHED, EXACT, NAMED, WRONG, wrong_port
 
 
 def test_a_batching_port_passes_only_the_batched_check(tmp_path, capsys):
-    assert faults.first_mismatch(BATCHING, [NAMED["grid"]]) is not None
+    assert seeded_bugs.first_mismatch(BATCHING, [NAMED["grid"]]) is not None
     assert (
-        faults.first_mismatch(BATCHING, BATCHED + [v for v in EXACT if v.op not in shapes.ORDERED])
+        seeded_bugs.first_mismatch(
+            BATCHING, BATCHED + [v for v in EXACT if v.op not in operations.ORDERED]
+        )
         is None
     )
     command = wrong_port(tmp_path, BATCHING)
@@ -25,7 +27,9 @@ def test_a_batching_port_passes_only_the_batched_check(tmp_path, capsys):
 
 @pytest.mark.parametrize("name", ["h is 0.699", "h is 0.701"])
 def test_the_default_h_is_asked_of_a_batching_port(name):
-    assert faults.first_mismatch(faults.RULE_FAULTS[name].source(), [NAMED["batched-default-h"]])
+    assert seeded_bugs.first_mismatch(
+        seeded_bugs.RULE_BUGS[name].source(), [NAMED["batched-default-h"]]
+    )
 
 
 @pytest.mark.parametrize(
@@ -37,4 +41,4 @@ def test_the_default_h_is_asked_of_a_batching_port(name):
     ],
 )
 def test_a_batched_mismatch_names_the_generation(name, words):
-    assert re.search(words, " ".join(faults.first_mismatch(WRONG[name], BATCHED).report))
+    assert re.search(words, " ".join(seeded_bugs.first_mismatch(WRONG[name], BATCHED).report))

@@ -1,34 +1,54 @@
 """The command line of check.py."""
 
-import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-import check
 from common import ROOT
-from kit import vector_format
-from processes import closed_pipe
-from support import NAMED, REFERENCE, RIGHT
+from conformance import check
+from conformance.kit import vector_format
+from support import EXACT, NAMED, REFERENCE, RIGHT
 
 
 def test_check_passes_the_reference(capsys):
-    assert check.main(["--op", "mutate", "--op", "terminate", *REFERENCE]) == 0
-    assert check.main(["--vector", "nan", "--vector", "trials-valley-2", *REFERENCE]) == 0
+    assert check.main(["--one-process", "--op", "mutate", "--op", "terminate", *REFERENCE]) == 0
+    assert check.main(["--vector", "nan", "--vector", "grid", *REFERENCE]) == 0
     assert "2 vectors passed, 0 failed" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
-    "arguments",
-    [[], ["no-such-command"], ["--op", "nothing", "x"], ["--level", "3", "--op", "select", "x"]]
-    + [["--tolerance", "nan", "x"], ["--vectors", "no-such-file", "x"], ["--fresh", "0", "x"]]
-    + [["--seed", "1", "x"], ["--fresh", "1", "--op", "select", "x"], ["--op", "batched", "x"]],
+    "arguments, words",
+    [
+        ("no-such-command", "cannot start 'no-such-command'"),
+        ("--op nothing", "unknown op 'nothing'"),
+        ("--level 3 --op select", "no test vector matches"),
+        ("--tolerance nan", "--tolerance must be finite"),
+        ("--tolerance -1", "--tolerance must be finite"),
+        ("--timeout 0", "--timeout more than 0"),
+        ("--vectors no-such-file", "no-such-file"),
+        ("--fresh 0", "--fresh needs N >= 1"),
+        ("--seed 1", "--seed goes with --fresh"),
+        ("--fresh 1 --op select", "with --fresh, choose --op from"),
+    ],
 )
-def test_checking_nothing_is_an_error(arguments):
+def test_checking_nothing_is_an_error(arguments, words, capsys):
     with pytest.raises(SystemExit, match="2"):
-        check.main(arguments)
+        check.main([*arguments.split(), sys.executable, "-V"])
+    assert words in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_it_needs_a_command(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        check.main([])
+    assert "give the command that starts the port" in capsys.readouterr().err
+
+
+def test_the_stored_files_are_checked_from_the_plainest_to_the_most_extreme():
+    files = dict.fromkeys(Path(vector.file).stem for vector in EXACT if vector.level == 2)
+    assert list(files) == ["runs", "rules", "comparisons", "parameter-ends", "large-sizes"]
 
 
 def test_every_file_that_is_named_is_checked(tmp_path, capsys):
@@ -42,11 +62,6 @@ def test_every_file_that_is_named_is_checked(tmp_path, capsys):
     assert "c.vec is skipped" in err
 
 
-@pytest.mark.skipif(os.name != "posix", reason="a closed pipe is another error on Windows")
-def test_a_closed_pipe_ends_the_checker_quietly():
-    assert closed_pipe("conformance/check.py", "--request") == (141, "")
-
-
 def test_the_checker_finds_scga_py_from_any_folder(tmp_path):
     """In a process of its own, since this one has already imported scga."""
     text = vector_format.write([NAMED["reflect"]])
@@ -54,25 +69,6 @@ def test_the_checker_finds_scga_py_from_any_folder(tmp_path):
     command = [sys.executable, "-E", "-S", check.__file__, "--vectors", "mine.txt", *REFERENCE]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 2 and "scga.py gives 'eval 4 -4' here" in done.stderr
-
-
-def test_the_checker_works_when_copied_without_scga_py(tmp_path):
-    shutil.copytree(ROOT / "conformance", tmp_path / "kit")
-    (tmp_path / "mine.txt").write_text(vector_format.write([NAMED["reflect"]]))
-    command = [sys.executable, "-S", "kit/check.py", "--vectors", "mine.txt"]
-    for port_command, status in ((REFERENCE, 0), ([sys.executable, "-c", ""], 1)):
-        done = subprocess.run(command + port_command, cwd=tmp_path, capture_output=True)
-        assert (done.returncode, done.stderr) == (status, b"")
-
-
-def test_a_copy_without_scga_py_reports_on_a_batched_run_without_asking_about_ties(tmp_path):
-    shutil.copytree(ROOT / "conformance", tmp_path / "kit")
-    first = NAMED["batched-ties"].expected[0]
-    answer = str(first._replace(numbers=[f + 1e-15 for f in first.numbers]))
-    command = [sys.executable, "-S", "kit/check.py", "--batched", "--vector", "batched-ties"]
-    command += [sys.executable, "-c", f"print({answer!r})"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (1, "") and "only the last digits" in done.stdout
 
 
 def test_the_reference_says_what_input_it_needs():
@@ -105,10 +101,10 @@ def test_progress_shows_only_on_a_terminal(terminal, capsys, monkeypatch):
     assert ("[2/2] expand" in err) == bool(err) == terminal and "\n" not in err and "[" not in out
 
 
-@pytest.mark.parametrize("script", ["generate.py", "measure.py", "record.py"])
+@pytest.mark.parametrize("script", ["generate.py", "count_caught_bugs.py", "record.py"])
 def test_the_other_scripts_start_in_a_copy_beside_scga_py_alone(script, tmp_path):
-    shutil.copytree(ROOT / "conformance", tmp_path / "kit")
+    shutil.copytree(ROOT / "conformance", tmp_path / "conformance", ignore=lambda *_: ["vectors"])
     shutil.copy(ROOT / "scga.py", tmp_path)
-    command = [sys.executable, "-E", "-S", f"kit/{script}", "--help"]
+    command = [sys.executable, "-E", "-S", f"conformance/{script}", "--help"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")

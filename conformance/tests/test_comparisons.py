@@ -1,14 +1,14 @@
-"""Ports that compare in their own way fail, and the vectors that see it refuse no right port."""
+"""Ports that compare in their own way fail, and the vectors that see it refuse no correct port."""
 
 import sys
 
 import pytest
 
-import check
-from kit import compare, recording, shapes
-from kit.lines import Line
-from maintain.ports import faults, right_ports
-from support import BATCHED, EXACT, NAMED, TIGHT, changed, first_failed, wrong_port
+from conformance import check
+from conformance.kit import compare, operations, recording
+from conformance.kit.lines import Line
+from conformance.maintain.ports import correct_ports, seeded_bugs
+from support import BATCHED, COMPARISONS, EXACT, NAMED, changed, first_failed, wrong_port
 
 # Every sort puts -0 before 0.
 TOTAL_ORDER = changed("""
@@ -24,22 +24,22 @@ def test_a_port_that_sorts_minus_0_first_fails_and_is_told_why(tmp_path, capsys)
 
 
 def test_a_port_that_sorts_its_population_in_single_precision_fails_and_is_told_why():
-    source = faults.COMPARISON_FAULTS["survival, in single precision"].source()
+    source = seeded_bugs.COMPARISON_BUGS["survival, in single precision"].source()
     assert "single precision" in first_failed(source, EXACT).about
     assert "single-precision" in first_failed(source, BATCHED).about
 
 
-# ---- Right ports. audit_right_ports.py has the rest. ----
+# ---- Correct ports. audit_correct_ports.py has the rest. ----
 
-NEW = [*TIGHT, NAMED["batched-close"]]
+NEW = [*COMPARISONS, NAMED["batched-close"]]
 
 
 @pytest.mark.parametrize(
-    "source", [right_ports.FUSED, right_ports.REVERSED, right_ports.BY_MEANS], ids=range(3)
+    "source", [correct_ports.FUSED, correct_ports.REVERSED, correct_ports.BY_MEANS], ids=range(3)
 )
 def test_a_port_that_rounds_another_way_and_prints_15_digits_passes_with_a_tolerance(source):
-    assert source != faults.SOURCE
-    with faults.replaced(source):
+    assert source != seeded_bugs.SOURCE
+    with seeded_bugs.replaced(source):
         for vector in NEW:
             lines = recording.answer(vector.request())
             short = [Line(e.keyword, [float(f"{c:.15g}") for c in e.numbers]) for e in lines]
@@ -47,7 +47,7 @@ def test_a_port_that_rounds_another_way_and_prints_15_digits_passes_with_a_toler
 
 
 def test_level_2_asks_only_for_whole_runs():
-    assert {vector.op for vector in EXACT if vector.level == 2} == set(shapes.RUNS)
+    assert {vector.op for vector in EXACT if vector.level == 2} == set(operations.RUNS)
 
 
 def test_no_request_holds_a_subnormal_number():

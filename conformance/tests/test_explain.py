@@ -5,10 +5,10 @@ import re
 
 import pytest
 
-import check
-from kit import compare, explain, recording
-from kit.lines import Line
-from maintain.ports import faults
+from conformance import check
+from conformance.kit import compare, explain, recording
+from conformance.kit.lines import Line
+from conformance.maintain.ports import seeded_bugs
 from support import NAMED, changed, wrong_port
 
 ON_A_COPY = changed("_mutate = lambda run, child, right=_mutate: right(run, child) and child")
@@ -36,7 +36,7 @@ LATE_DRAWS = changed("""
 
 
 def explained(source, name):
-    mismatch = faults.first_mismatch(source, [NAMED[name]])
+    mismatch = seeded_bugs.first_mismatch(source, [NAMED[name]])
     return explain.explain(NAMED[name], mismatch, 0)
 
 
@@ -105,11 +105,11 @@ KNOTS = "_order([run.evaluate(x) for x in points])"
 @pytest.mark.parametrize(
     "source, name, generations",
     [
-        (faults.SOURCE.replace(KNOTS, KNOTS + "[::-1]"), "initial-grid", [0]),
-        (faults.SOURCE.replace(KNOTS, KNOTS + "[::-1]"), "grid", [0]),
-        (faults.SOURCE.replace(KNOTS, KNOTS + "[::-1]"), "batched-nine-knots", [0, 4]),
-        (faults.RULE_FAULTS["unstable order of P_0"].source(), "batched-nan", [0, 1]),
-        (faults.FAULTS["late reduction"].source(), "batched-grid", [6]),
+        (seeded_bugs.SOURCE.replace(KNOTS, KNOTS + "[::-1]"), "initial-grid", [0]),
+        (seeded_bugs.SOURCE.replace(KNOTS, KNOTS + "[::-1]"), "grid", [0]),
+        (seeded_bugs.SOURCE.replace(KNOTS, KNOTS + "[::-1]"), "batched-nine-knots", [0, 4]),
+        (seeded_bugs.RULE_BUGS["unstable order of P_0"].source(), "batched-nan", [0, 1]),
+        (seeded_bugs.STEP_BUGS["late reduction"].source(), "batched-grid", [6]),
     ],
     ids=range(5),
 )

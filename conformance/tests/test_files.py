@@ -1,12 +1,13 @@
 """Vector files: a released one opens, and a damaged one is not blamed on the port."""
 
+import io
 import random
 import re
 
 import pytest
 
-import check
-from kit import blame, compare, port, recording, vector_format
+from conformance import check
+from conformance.kit import compare, judging, port, recording, vector_format
 from support import NAMED, REFERENCE, mangled
 
 
@@ -26,6 +27,36 @@ def test_format_1_stays_readable(tmp_path):
         path.write_text(damaged)
         with pytest.raises(ValueError, match=words):
             vector_format.read(path)
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252"])
+def test_a_file_reads_the_same_however_an_editor_saved_it(encoding, newline, tmp_path):
+    text = f"\n# é{'-' * 3000}\n" + vector_format.write([NAMED["nm-cap"]])
+    (tmp_path / "kept.txt").write_bytes(text.replace("\n", newline).encode(encoding))
+    (vector,) = vector_format.read(tmp_path / "kept.txt")
+    assert vector == NAMED["nm-cap"] and vector.places[0] == 6
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-32"])
+def test_a_file_in_a_wide_encoding_is_told_to_be_utf_8(encoding, tmp_path):
+    (tmp_path / "kept.txt").write_text(vector_format.write([NAMED["nm-cap"]]), encoding=encoding)
+    with pytest.raises(ValueError, match="line 1: .*must be UTF-8"):
+        vector_format.read(tmp_path / "kept.txt")
+
+
+@pytest.mark.parametrize("start", [b"a,b\n1,2\n", b""], ids=["lines", "one line"])
+def test_a_huge_file_of_other_data_is_refused_at_its_first_line(start, tmp_path, monkeypatch):
+    class Watched(io.BytesIO):
+        def close(self):
+            places.append(self.tell())
+
+    places = []
+    file = io.TextIOWrapper(Watched(start + bytes(2_000_000)), "utf-8")
+    monkeypatch.setattr(vector_format, "open", lambda *_, **__: file, raising=False)
+    with pytest.raises(ValueError, match="line 1: .*starts 'scga-vectors 1'"):
+        vector_format.read(tmp_path / "data.txt")
+    assert places[0] < 100_000
 
 
 @pytest.mark.parametrize(
@@ -64,7 +95,7 @@ def test_fuzz_the_reader_of_vector_files(seed, tmp_path):
         for vector in (v for v in vectors if v.level < 3):
             lines, error = recording.attempt(vector)
             try:
-                found = blame.refuse_if_damaged(vector, 0)
+                found = judging.refuse_if_damaged(vector, 0)
             except port.CannotCheck as refusal:
                 found = str(refusal)
             assert bool(found) == bool(error or compare.first_mismatch(vector, lines))

@@ -10,9 +10,9 @@ import sys
 
 import pytest
 
-import check
-from kit.lines import parse_number
-from support import EXACT, RIGHT, TIGHT, UTMOST, printing
+from conformance import check
+from conformance.kit.lines import parse_number
+from support import COMPARISONS, EXACT, EXTREMES, RIGHT, failure, printing
 
 
 def es24_16(number):
@@ -21,7 +21,7 @@ def es24_16(number):
     return digits + (letter if len(exponent) < 4 else "") + exponent
 
 
-def test_a_right_port_that_drops_the_letter_passes():
+def test_a_correct_port_that_drops_the_letter_passes():
     def is_extreme(number):
         return 1e100 <= abs(number) < math.inf or 0 < abs(number) < 1e-99
 
@@ -31,8 +31,8 @@ def test_a_right_port_that_drops_the_letter_passes():
         lines = [" ".join([e.keyword, *map(es24_16, e.numbers)]) for e in vector.expected]
         script = printing("\n".join(lines).encode())
         assert re.search(r"\d[+-]\d{3}", script)
-        assert "0+100" in script or vector in TIGHT + UTMOST  # which have other exponents
-        assert check.failure(vector, [sys.executable, "-c", script], 0, 60) == []
+        assert "0+100" in script or vector in COMPARISONS + EXTREMES  # which have other exponents
+        assert failure(vector, [sys.executable, "-c", script]) == []
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,14 @@
 """The statistical check."""
 
 import math
+import sys
 
 from pytest import approx
 
-import check
 import paper_tables
-from kit import recording, significance
-from maintain.ports import faults
+from conformance import check
+from conformance.kit import port, recording, significance
+from conformance.maintain.ports import seeded_bugs
 from support import NAMED, WRONG
 
 
@@ -28,16 +29,17 @@ def test_level_3():
     unsolved = [line._replace(numbers=[1.0, line.numbers[1]]) for line in answer]
     assert "success rate" in significance.differences(vector, unsolved)[0]
     assert "stopped early" in significance.differences(vector, answer[:-1])[0]
-    with faults.replaced(WRONG["duplicate parents"]):
+    with seeded_bugs.replaced(WRONG["duplicate parents"]):
         found = significance.differences(vector, recording.answer(vector.request()))
-    assert "evaluation counts" in found[-1]
+    assert "evaluation counts" in found[-2] and "chance" in found[-1]
 
 
 def test_level_3_gets_more_time_unless_a_timeout_is_given(monkeypatch):
     given = []
-    monkeypatch.setattr(check, "failure", lambda *arguments: given.append(arguments[3]))
+    monkeypatch.setattr(port.Port, "answer", lambda *all: given.append(all[-1]) or iter([]))
+    chosen = ["--keep-going", "--vector", "nm-cap", "--vector", "trials-valley-2"]
     for options in ([], ["--timeout", "7"]):
-        assert check.main([*options, "--vector", "nm-cap", "--vector", "trials-valley-2", "x"]) == 0
+        assert check.main([*options, *chosen, sys.executable, "-V"]) == 1
     assert given == [60, 300, 7, 7]
 
 

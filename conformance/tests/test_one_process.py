@@ -1,20 +1,19 @@
 """check.py --one-process: its verdicts, and the cause that it names for each failure."""
 
-import gc
-import os
+import itertools
 import subprocess
 import sys
 import textwrap
 import time
-import weakref
 from types import SimpleNamespace
 
 import pytest
 
-import check
-from kit import fresh, port, vector_format
-from maintain.ports import faults
-from support import EXACT, NAMED, REFERENCE, RIGHT, WRONG, printing, wrong_port
+from common import ROOT
+from conformance import check
+from conformance.kit import fresh, one_process, port, vector_format
+from conformance.maintain.ports import seeded_bugs
+from support import EXACT, NAMED, REFERENCE, RIGHT, UNORDERED, VECTORS, WRONG, printing, wrong_port
 
 LEVELS = ["--level", "1", "--level", "2"]
 FOUR = [f"--vector={name}" for name in ("reflect", "expand", "outside", "inside")]
@@ -24,8 +23,8 @@ STATE, NOT_UNDERSTOOD = "probably keeps state", "does not seem to understand the
 def port_of(folder, body):
     """A port with this body. It notes each start in the file `starts`."""
     head = f"""import os, stat, sys, time
-sys.path.insert(0, {os.path.dirname(REFERENCE[1])!a})
-import reference
+sys.path.insert(0, {str(ROOT)!a})
+from conformance import reference
 print("start", file=open({str(folder / "starts")!a}, "a"), flush=True)
 def answer(request): reference.respond(request, reference._print)
 def end(): print("end", flush=True)
@@ -96,11 +95,10 @@ def test_end_in_the_wrong_place_fails(answer):
     assert check.main(["--vector", "reflect", *command]) == 1
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_the_answers_may_have_a_byte_order_mark_and_crlf(encoding, tmp_path, capsys):
+def test_the_answers_may_have_a_byte_order_mark_and_crlf(tmp_path, capsys):
     (tmp_path / "two.txt").write_text(vector_format.write([NAMED["reflect"]] * 2))
     data = f"{RIGHT} end\n".replace("\n", "\r\n") * 2
-    command = [sys.executable, "-c", printing(data.encode(encoding))]
+    command = [sys.executable, "-c", printing(data.encode("utf-8-sig"))]
     assert checked(capsys, "--vectors", str(tmp_path / "two.txt"), *command)[0] == 0
 
 
@@ -112,18 +110,12 @@ def test_the_reference_answers_before_it_reads_on():
     assert process.returncode == 0
 
 
-def test_the_released_abbreviation_of_op_still_works(capsys):
-    assert check.main(["--list", "--o", "mutate"]) == check.main(["--list", "--op", "mutate"]) == 0
-    lines = capsys.readouterr().out.splitlines()
-    assert lines == lines[: len(lines) // 2] * 2 and all("op mutate" in line for line in lines)
-
-
 # ---- State that is left over ----
 
 
 def test_an_alpha_left_over_from_an_earlier_run_is_caught_only_with_the_option(tmp_path, capsys):
     right = "gradient, alpha = _SimplexGradient(simplex), 0.0"
-    source = faults.SOURCE.replace(right, "global alpha; gradient = _SimplexGradient(simplex)")
+    source = seeded_bugs.SOURCE.replace(right, "global alpha; gradient = _SimplexGradient(simplex)")
     command = wrong_port(tmp_path, source + "alpha = 0.0\n")
     status, out = checked(capsys, *LEVELS, *command)
     assert status == 1 and "passes alone" in out and STATE in out and NOT_UNDERSTOOD not in out
@@ -183,7 +175,42 @@ def test_a_port_that_does_not_understand_end_is_told_so(body, tmp_path, capsys):
     assert status == 1 and NOT_UNDERSTOOD in out and "state" not in out
 
 
+def test_a_port_that_makes_a_new_reader_for_each_request_is_told_of_that_cause(tmp_path, capsys):
+    body = """
+        os.lseek(0, 0, 0)
+        while request := "".join(takewhile("end\\n".__ne__, open(0, closefd=False))):
+            answer(request); end()
+    """
+    command = port_of(tmp_path, "        from itertools import takewhile" + body)
+    for options in (FOUR, LEVELS):  # The first reader takes all of a short input, or part of it.
+        status, out = checked(capsys, *options, *command)
+        assert status == 1 and "a new buffered reader for each request" in out
+
+
 # ---- Other failures ----
+
+
+@pytest.mark.parametrize("options", [["--one-process"], []])
+def test_a_port_that_does_not_exit_is_told_only_that(options, tmp_path, capsys, monkeypatch):
+    def monotonic():  # Time stands still until the port has answered, and then it flies.
+        return next(hours) * 3600 if (tmp_path / "answered").exists() else 0
+
+    hours = itertools.count()
+    monkeypatch.setattr(port, "time", SimpleNamespace(monotonic=monotonic, sleep=time.sleep))
+    body = f"""
+        for request in requests: answer(request); end()
+        open({str(tmp_path / "answered")!a}, "w").close(), time.sleep(600)
+    """
+    assert check.main([*options, *FOUR, "--timeout=36000", *port_of(tmp_path, body)]) == 1
+    _, why, _ = capsys.readouterr().out.splitlines()
+    assert "only the exit is missing" in why and starts(tmp_path) == 1
+
+
+def test_a_failure_at_level_3_is_not_put_down_to_state_since_it_can_be_chance(tmp_path, capsys):
+    unlucky = "if k: print(*['trial 9 99'] * 200, 'end', sep='\\n'); break"
+    options = ["--vector", "reflect", "--vector", "trials-valley-2"]
+    status, out = checked(capsys, *options, *answering(tmp_path, unlucky))
+    assert status == 1 and "can be chance" in out and STATE not in out and NOT_UNDERSTOOD not in out
 
 
 @pytest.mark.parametrize("options", [[], ["--explain"], ["--keep-going"]])
@@ -258,15 +285,24 @@ def test_the_cap_on_output_is_for_each_vector(stream, tmp_path, capsys, monkeypa
     assert status == 1 and "without end" in out and "2 vectors passed" in out
 
 
-def test_fresh_runs_are_not_kept_in_memory(monkeypatch, capsys):
-    alive, counts = weakref.WeakValueDictionary(), []
+def test_many_fresh_runs_are_recorded_and_sent_a_few_at_a_time(tmp_path, capsys, monkeypatch):
+    assert max(len(VECTORS), len(UNORDERED)) <= one_process._MOST_REQUESTS  # They get one process.
+    monkeypatch.setattr(one_process, "_MOST_REQUESTS", 3)
+    (tmp_path / "starts").touch()
+    started, make = [], fresh.vector
+    monkeypatch.setattr(fresh, "vector", lambda *a: started.append(starts(tmp_path)) or make(*a))
+    status, out = checked(capsys, "--fresh=7", "--seed=0", "--op=nelder_mead", *answering(tmp_path))
+    assert status == 0 and "7 vectors passed" in out and started == [0, 0, 0, 1, 1, 1, 2]
 
-    def vector(seed, number, ops, make=fresh.vector):
-        gc.collect()
-        counts.append(len(alive))
-        alive[number] = made = make(seed, number, ops)
-        return made
 
-    monkeypatch.setattr(fresh, "vector", vector)
-    assert checked(capsys, "--fresh=6", "--seed=0", "--op=nelder_mead", *REFERENCE)[0] == 0
-    assert len(counts) == 6 and max(counts) <= 1
+def test_a_mistyped_command_is_refused_before_any_run_is_recorded(capsys, monkeypatch):
+    monkeypatch.setattr(fresh, "vector", lambda *_: pytest.fail("a run was recorded"))
+    with pytest.raises(SystemExit, match="2"):
+        checked(capsys, "--fresh=100000", "./mistyped")
+    assert "cannot start './mistyped'" in capsys.readouterr().err
+
+
+def test_a_crash_at_the_end_of_the_input_is_not_put_down_to_the_last_answer(tmp_path, capsys):
+    command = port_of(tmp_path, "for request in requests: answer(request); end()\nsys.exit(3)")
+    status, out = checked(capsys, *FOUR, *command)
+    assert status == 1 and "exit status 3" in out and "the answer is correct" in out

@@ -5,9 +5,9 @@ import math
 
 import pytest
 
-from maintain.ports import faults
+from conformance.maintain.ports import seeded_bugs
 from scga import Parameters
-from support import BATCHED, UTMOST, VECTORS, swapped
+from support import BATCHED, EXTREMES, VECTORS, swapped
 
 COUNTS = {"n", "size", "pool", "left", "generation", "trials", "seed"}
 COUNTS |= {field.name for field in dataclasses.fields(Parameters) if "int" in str(field.type)}
@@ -22,11 +22,11 @@ def test_a_whole_number_in_a_request_can_be_multiplied_by_1000_in_a_32_bit_int()
 
 @pytest.mark.parametrize("error", [1e-12, -1e-12])
 def test_no_size_or_end_depends_on_how_the_distance_h_is_rounded(error):
-    vectors = [v for v in UTMOST if v.given()["n"][0] > 10 and not v.about.startswith("h ")]
+    vectors = [v for v in EXTREMES if v.given()["n"][0] > 10 and not v.about.startswith("h ")]
     source = swapped("_starting_points", "p.h", f"p.h + {error}")
-    assert faults.first_mismatch(source, vectors) is None
+    assert seeded_bugs.first_mismatch(source, vectors) is None
 
 
 def test_a_size_or_end_that_ends_on_minus_infinity_says_so():
-    ended = [v for v in UTMOST if -math.inf in v.given().get("values", [])]
+    ended = [v for v in EXTREMES if -math.inf in v.given().get("values", [])]
     assert ended and all("-inf" in vector.about for vector in ended)

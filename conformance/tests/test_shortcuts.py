@@ -2,14 +2,14 @@
 
 import pytest
 
-from kit import fresh, recording, shapes
-from maintain.ports import faults
-from reference import rosenbrock
+from conformance.kit import fresh, operations, recording
+from conformance.maintain.ports import seeded_bugs
+from conformance.reference import rosenbrock
 from support import BATCHED, EXACT, changed, first_failed
 from testfunctions import PROBLEMS
 
 F2 = PROBLEMS["F2"]
-UNORDERED = [vector for vector in EXACT if vector.op not in shapes.ORDERED] + BATCHED
+UNORDERED = [vector for vector in EXACT if vector.op not in operations.ORDERED] + BATCHED
 
 
 @pytest.mark.parametrize(
@@ -21,8 +21,8 @@ UNORDERED = [vector for vector in EXACT if vector.op not in shapes.ORDERED] + BA
     ],
 )
 def test_a_shortcut_in_the_final_stage_fails_with_and_without_batched(name, fresh_run, words):
-    source = faults.RULE_FAULTS[name].source()
-    assert faults.first_mismatch(source, [fresh.vector(0, fresh_run, shapes.RUNS)])
+    source = seeded_bugs.RULE_BUGS[name].source()
+    assert seeded_bugs.first_mismatch(source, [fresh.vector(0, fresh_run, operations.RUNS)])
     assert words in first_failed(source, EXACT).about
     assert words in first_failed(source, UNORDERED).about
 
@@ -39,11 +39,17 @@ def badly_scaled(x):
     ],
 )
 def test_a_mistake_around_the_restart_changes_a_real_run_and_fails(name, func, region, words):
-    source = faults.RULE_FAULTS[name].source()
+    source = seeded_bugs.RULE_BUGS[name].source()
     run = recording.run("", "", "scga", func, region, recording.draws_from(0))
-    assert faults.first_mismatch(source, [run])
+    assert seeded_bugs.first_mismatch(source, [run])
     assert words in first_failed(source, EXACT).about
     assert words in first_failed(source, UNORDERED).about
+
+
+def test_a_best_point_that_a_shrink_overwrites_fails_with_and_without_batched():
+    source = seeded_bugs.RULE_BUGS["the best point is a buffer that a shrink reuses"].source()
+    for vectors in (EXACT, UNORDERED):
+        assert "a buffer that a shrink reuses" in first_failed(source, vectors).about
 
 
 AS_TEXT = changed("""

@@ -2,10 +2,10 @@
 
 import pytest
 
-from kit import compare, recording
-from maintain.ports import faults
-from maintain.ports.right_ports import FUSED
-from reference import terraces
+from conformance.kit import compare, recording
+from conformance.maintain.ports import seeded_bugs
+from conformance.maintain.ports.correct_ports import FUSED
+from conformance.reference import terraces
 from support import BATCHED, NAMED, VECTORS
 
 RUNS = [vector for vector in VECTORS + BATCHED if vector.op in ("scga", "batched")]
@@ -16,16 +16,17 @@ def tie_hints(mismatch):
 
 
 @pytest.mark.parametrize(
-    "fault, step",
+    "bug, step",
     [
-        (faults.FAULTS["children win ties"], "3.2.2 step 6"),
-        (faults.RULE_FAULTS["younger children win ties"], "3.2.2 step 6"),
-        (faults.RULE_FAULTS["unstable order of P_0"], "3.1 step 4"),
+        (seeded_bugs.STEP_BUGS["children win ties"], "3.2.2 step 6"),
+        (seeded_bugs.RULE_BUGS["younger children win ties"], "3.2.2 step 6"),
+        (seeded_bugs.RULE_BUGS["unstable order of P_0"], "3.1 step 4"),
     ],
 )
-def test_every_run_that_ties_in_the_wrong_order_is_told_so(fault, step):
-    source = fault.source()
-    mismatches = {vector.name: faults.first_mismatch(source, [vector]) for vector in RUNS}
+def test_every_run_that_ties_in_the_wrong_order_is_told_so(bug, step, monkeypatch):
+    monkeypatch.setattr(compare, "_sorted_a_tie", lambda *_: True)  # It is slow, and tested below.
+    source = bug.source()
+    mismatches = {vector.name: seeded_bugs.first_mismatch(source, [vector]) for vector in RUNS}
     for mismatch in filter(None, mismatches.values()):  # Tied vertices may have a hint as well.
         assert sum("left equal values" in text for text in tie_hints(mismatch)) == 1
     hints = [text for text in mismatches["ties"].report if text.startswith("hint")]
@@ -33,7 +34,7 @@ def test_every_run_that_ties_in_the_wrong_order_is_told_so(fault, step):
 
 
 @pytest.mark.parametrize(
-    "fault, name",
+    "bug, name",
     [
         ("no mutation", "grid"),  # Its populations hold no equal values.
         ("no mutation", "batched-ripple"),
@@ -41,8 +42,10 @@ def test_every_run_that_ties_in_the_wrong_order_is_told_so(fault, step):
         ("sign(0) = -1", "ties"),
     ],
 )
-def test_a_failure_that_ties_cannot_explain_is_not(fault, name):
-    assert not tie_hints(faults.first_mismatch(faults.FAULTS[fault].source(), [NAMED[name]]))
+def test_a_failure_that_ties_cannot_explain_is_not(bug, name):
+    assert not tie_hints(
+        seeded_bugs.first_mismatch(seeded_bugs.STEP_BUGS[bug].source(), [NAMED[name]])
+    )
 
 
 # ---- Tied vertices ----
@@ -71,13 +74,13 @@ def test_a_batched_tie_counts_from_its_own_generation():
 
 
 def test_a_port_that_fuses_is_not_told_to_check_its_sorts():
-    mismatch = faults.first_mismatch(FUSED, [NAMED["batched-grid"]])
+    mismatch = seeded_bugs.first_mismatch(FUSED, [NAMED["batched-grid"]])
     assert "only the last digits" in mismatch.report[0] and not tie_hints(mismatch)
 
 
 def test_an_unstable_sort_in_a_batched_run_is_told_of_ties():
-    source = faults.UTMOST_FAULTS["std::sort after a reflection"].source()
-    mismatch = faults.first_mismatch(source, [NAMED["batched-large-ties"]])
+    source = seeded_bugs.EXTREME_BUGS["std::sort after a reflection"].source()
+    mismatch = seeded_bugs.first_mismatch(source, [NAMED["batched-large-ties"]])
     assert any("if vertices had equal values" in text for text in mismatch.report)
 
 

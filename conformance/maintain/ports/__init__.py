@@ -1,1 +1,1 @@
-"""Variants of scga.py: wrong ones that the vectors must catch, and right ones that must pass."""
+"""Changed copies of scga.py: seeded bugs, which must fail, and correct ports, which must pass."""

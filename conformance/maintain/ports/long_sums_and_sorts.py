@@ -1,6 +1,6 @@
-"""What libraries and small types do to long arrays, for the variants of sizes and ends.
+"""What libraries and small types do to long arrays, for the seeded bugs of sizes and ends.
 
-faults.py puts this text after each variant's, so it imports nothing of ours. Up to `past` items,
+seeded_bugs.py puts this text after each bug's, so it imports nothing of ours. Up to `past` items,
 each long_ function gives the answer of scga.py. So only a vector that is larger can catch it.
 """
 

@@ -1,8 +1,8 @@
 """What makes the recorded vectors: a module for each file, and what they share.
 
 A vector that you add, or record again, asks only what its `about` says, and nothing that is there
-just to keep it short. Each port of ports/right_ports.py must pass it, on that port's routes. A real
-one differs a little from those, so leave room:
+just to keep it short. Each port of ports/correct_ports.py must pass it, on that port's routes. A
+real one differs a little from those, so leave room:
 
 - No new op or keyword, n <= 50, and no line past 50 kB.
 - A whole number fits a 32-bit int, with room to spare. mu^n may still overflow one.

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from kit import recording
-from kit.vector_format import Vector
-from maintain.recipes.starts_and_tapes import Start, uneven
-from maintain.recipes.subtle import FINAL_START
-from reference import FUNCTIONS
+from conformance.kit import recording
+from conformance.kit.vector_format import Vector
+from conformance.maintain.recipes.rules import FINAL_START
+from conformance.maintain.recipes.starts_and_tapes import Start, uneven
+from conformance.reference import FUNCTIONS
 
 _ODD = {"neighbourhood": 0.3, "edge": 0.07, "eta_max": 1.8, "p_c": 0.9, "p_m": 0.5, "rho": 1.1}
 _ODD.update(local_iterations=3, final_edge=0.3, chi=1.7, gamma=0.6, sigma=0.7, epsilon=1e-6)

@@ -4,9 +4,9 @@ import random
 from collections.abc import Iterator
 from typing import Any
 
-from kit import recording
-from kit.vector_format import Vector
-from maintain.recipes.starts_and_tapes import corner, decided_by
+from conformance.kit import recording
+from conformance.kit.vector_format import Vector
+from conformance.maintain.recipes.starts_and_tapes import corner, decided_by
 
 
 def vectors() -> Iterator[Vector]:

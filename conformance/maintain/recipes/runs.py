@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from kit import recording
-from kit.vector_format import Vector
-from maintain.recipes.starts_and_tapes import uneven
-from reference import holes, ripple, rosenbrock, sphere, terraces
+from conformance.kit import recording
+from conformance.kit.vector_format import Vector
+from conformance.maintain.recipes.starts_and_tapes import uneven
+from conformance.reference import holes, ripple, rosenbrock, sphere, terraces
 
 
 def _mckinnon(tau: int, theta: float, phi: float) -> recording.Function:

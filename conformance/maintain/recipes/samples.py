@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from kit import recording
-from kit.lines import Line
-from kit.vector_format import Vector
+from conformance.kit import recording
+from conformance.kit.lines import Line
+from conformance.kit.vector_format import Vector
 
 _SAMPLE = 2000
 _SAMPLE_SEED = 1_000_000  # apart from the seeds that a request names

@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from kit import recording
-from kit.vector_format import Vector
-from reference import sphere
+from conformance.kit import recording
+from conformance.kit.vector_format import Vector
+from conformance.reference import sphere
 
 # A count with no limit. It wraps to 0 in 16 bits, and leaves a 32-bit int room to multiply it.
 MANY = 2**17

@@ -1,4 +1,4 @@
-"""Each right port passes every vector of every route that docs/oracle.md offers it.
+"""Each correct port passes every vector of every route that docs/oracle.md offers it.
 
 A route is a set of options of check.py. .ci/run names this file; plain pytest passes it by.
 """
@@ -10,15 +10,15 @@ from pathlib import Path
 
 import pytest
 
-import check
 from common import ROOT
-from kit import compare, recording, significance
-from kit.lines import Line
-from maintain.ports import faults, right_ports
-from maintain.ports.long_sums_and_sorts import single
+from conformance import check
+from conformance.kit import compare, recording, significance
+from conformance.kit.lines import Line
+from conformance.maintain.ports import correct_ports, seeded_bugs
+from conformance.maintain.ports.long_sums_and_sorts import single
 from support import BATCHED, EXACT, wrong_port
 
-ROUTES = {  # for each kind of port in right_ports.OFFERED, the options of check.py
+ROUTES = {  # for each kind of port in correct_ports.OFFERED, the options of check.py
     "exact": ["", "--fresh 200"],
     "reorders evaluations": ["--batched", "--batched --fresh 200"],
     "own generator": ["--level 3"],
@@ -26,19 +26,20 @@ ROUTES = {  # for each kind of port in right_ports.OFFERED, the options of check
     "rounds differently": ["--tolerance 1e-9", "--batched --tolerance 1e-9"],
     "single precision": ["--level 1 --tolerance 1e-4 --keep-going"],
 }
-PORTS = sorted({port for ports in right_ports.OFFERED.values() for port in ports})
+PORTS = sorted({port for ports in correct_ports.OFFERED.values() for port in ports})
 
 
 def routes_of(port):
-    kinds = [kind for kind, ports in right_ports.OFFERED.items() if port in ports]
+    kinds = [kind for kind, ports in correct_ports.OFFERED.items() if port in ports]
     return [flags for kind in kinds for flags in ROUTES[kind]]
 
 
 @functools.cache
 def chosen_by(flags):
     """The vectors that check.py asks with these flags, and its tolerance."""
-    options = check._parser().parse_args(flags.split() + ["--seed", "0"] * ("--fresh" in flags))
-    vectors = check._fresh(options) if options.fresh else check._chosen(options)
+    parser = check._parser()
+    options = parser.parse_args(flags.split() + ["--seed", "0"] * ("--fresh" in flags))
+    vectors = check._fresh(parser, options) if options.fresh else check._chosen(options)
     return list(vectors), options.tolerance
 
 
@@ -51,7 +52,7 @@ def as_read_by(port, vector):
 
 def refusals(port, vectors, tolerance, answers):
     """The names of the vectors that fail this port. answers keeps what it said, by request."""
-    with faults.replaced(getattr(right_ports, port)):
+    with seeded_bugs.replaced(getattr(correct_ports, port)):
         for vector in vectors:
             if vector.request() not in answers:
                 answers[vector.request()] = recording.attempt(as_read_by(port, vector))
@@ -69,21 +70,24 @@ def test_every_row_has_ports_and_routes_and_every_port_a_row():
     lines = (ROOT / "docs/oracle.md").read_text("utf-8").splitlines()
     rows = [re.findall(r"`([^`]*?) ?\./my-port`", line) for line in lines if line.startswith("|")]
     assert [row for row in rows if row] == list(ROUTES.values())
-    assert list(ROUTES) == list(right_ports.OFFERED)
-    sources = {name for name, text in vars(right_ports).items() if "def _scga(" in str(text)}
+    assert list(ROUTES) == list(correct_ports.OFFERED)
+    sources = {name for name, text in vars(correct_ports).items() if "def _scga(" in str(text)}
     assert sources == {*PORTS, "SOURCE"}
 
 
 @pytest.mark.parametrize("port", PORTS)
-def test_a_right_port_passes_each_of_its_routes(port):
+def test_a_correct_port_passes_each_of_its_routes(port):
     answers = {}
     refused = {flags: refusals(port, *chosen_by(flags), answers) for flags in routes_of(port)}
     assert refused and refused == dict.fromkeys(refused, [])
 
 
-@pytest.mark.parametrize("port", PORTS)
-def test_a_right_port_passes_its_stored_vectors_in_one_process(port, tmp_path):
-    command = wrong_port(tmp_path, getattr(right_ports, port))
+# The test above calls the ports directly. This one takes each route through the real checker.
+@pytest.mark.parametrize(
+    "port", ["OWN_GENERATOR", "BATCHING", "CLOSED_FORM", "RUNNING_SUM", "SINGLE"]
+)
+def test_a_correct_port_passes_its_stored_vectors_in_one_process(port, tmp_path):
+    command = wrong_port(tmp_path, getattr(correct_ports, port))
     if port == "SINGLE":  # It narrows each number as it reads it, as in as_read_by.
         script = Path(command[1])
         text = script.read_text("utf-8").replace("float(word)", "scga.single(float(word))")
@@ -95,7 +99,7 @@ def test_a_right_port_passes_its_stored_vectors_in_one_process(port, tmp_path):
         assert check.main(["--one-process", *flags.split(), *levels, *command]) == 0
 
 
-@pytest.mark.parametrize("port", right_ports.ROUNDING)
+@pytest.mark.parametrize("port", correct_ports.ROUNDING)
 def test_a_port_that_rounds_another_way_has_a_hundredfold_to_spare(port):
     # These refuse no port, so they keep their bytes. A running centroid drifts by up to 4e-10.
     long_searches = {"batched-restarts", "batched-large-kelley", "batched-local-iterations-high"}

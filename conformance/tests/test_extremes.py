@@ -4,20 +4,20 @@ import dataclasses
 
 import pytest
 
-import check
-from kit import compare, recording, shapes
-from kit.lines import Line
-from kit.vector_format import Vector
-from maintain.ports import faults
+from conformance import check
+from conformance.kit import compare, operations, recording
+from conformance.kit.lines import Line
+from conformance.kit.vector_format import Vector
+from conformance.maintain.ports import seeded_bugs
 from scga import Parameters
-from support import EXACT, NAMED, UTMOST, changed, first_failed, swapped, wrong_port
+from support import EXACT, EXTREMES, NAMED, changed, first_failed, swapped, wrong_port
 
-PLAIN = [vector for vector in UTMOST if vector.op != "batched"]
-UNORDERED = [vector for vector in UTMOST if vector.op not in shapes.ORDERED]
+PLAIN = [vector for vector in EXTREMES if vector.op != "batched"]
+UNORDERED = [vector for vector in EXTREMES if vector.op not in operations.ORDERED]
 
 
 def with_libraries(code):
-    return changed(code) + "\n" + faults.LIBRARIES
+    return changed(code) + "\n" + seeded_bugs.LIBRARIES
 
 
 # ---- Wrong ports ----
@@ -52,11 +52,11 @@ PORTS = {
         "mu^n would reach 2^32",
     ),
     "no draw for p_m 0": (
-        faults.UTMOST_FAULTS["no draw when p_m is 0"].source(),
+        seeded_bugs.EXTREME_BUGS["no draw when p_m is 0"].source(),
         "p_m 0: no child mutates, but each still takes its draw",
     ),
     "neighbourhood 0 not set": (
-        faults.UTMOST_FAULTS["neighbourhood 0 means the default"].source(),
+        seeded_bugs.EXTREME_BUGS["neighbourhood 0 means the default"].source(),
         "neighbourhood 0:",
     ),
 }
@@ -82,13 +82,13 @@ def test_an_unstable_sort_after_a_step_is_told_of_ties(tmp_path, capsys):
 
 def test_the_first_report_on_unstable_sorts_speaks_of_ties_and_not_of_alpha():
     assert first_failed(UNSTABLE, EXACT).name == "kelley-eased-passes"
-    text = hints(faults.first_mismatch(UNSTABLE, [NAMED["kelley-eased-passes"]]))
+    text = hints(seeded_bugs.first_mismatch(UNSTABLE, [NAMED["kelley-eased-passes"]]))
     assert "order of ties" in text and "alpha" not in text
 
 
 def test_a_restart_too_many_is_still_told_of_alpha():
     source = changed("_sufficient_decrease = lambda *_: False")
-    assert "g, alpha" in hints(faults.first_mismatch(source, [NAMED["grid"]]))
+    assert "g, alpha" in hints(seeded_bugs.first_mismatch(source, [NAMED["grid"]]))
 
 
 def test_last_digits_are_put_down_to_ties_only_where_values_tied():
@@ -96,13 +96,13 @@ def test_last_digits_are_put_down_to_ties_only_where_values_tied():
         start = [[0.1 * (i + 1) / (j + 3) for i in range(20)] for j in range(21)]
         given = {"n": 20, "max_iterations": 2, "points": start, "values": [*values, 2.5, 2.25]}
         vector = recording.record("", 2, "", "nelder_mead", **given)
-        return " ".join(faults.first_mismatch(source, [vector]).report)
+        return " ".join(seeded_bugs.first_mismatch(source, [vector]).report)
 
     tied = report(UNSTABLE_AFTER_A_STEP, [1] * 19 + [3, 4])
     assert "only the last digits" in tied and "order of ties" in tied
     distinct = report(LANES, range(21))
     assert "only the last digits" in distinct and "order of ties" not in distinct
-    assert "order of ties" not in hints(faults.first_mismatch(LANES, [NAMED["large-reflect"]]))
+    assert "order of ties" not in hints(seeded_bugs.first_mismatch(LANES, [NAMED["large-reflect"]]))
 
 
 def test_an_op_of_the_users_own_gets_its_report_whatever_its_request_holds():
@@ -111,7 +111,7 @@ def test_an_op_of_the_users_own_gets_its_report_whatever_its_request_holds():
 
 
 def test_a_population_that_is_not_due_is_no_unknown_keyword(tmp_path, capsys):
-    source = faults.UTMOST_FAULTS["local_iterations in a byte"].source()
+    source = seeded_bugs.EXTREME_BUGS["local_iterations in a byte"].source()
     assert check.main(["--vector", "local-iterations-high", *wrong_port(tmp_path, source)]) == 1
     assert "went on to 'population' where 'eval' is due" in capsys.readouterr().out
 
@@ -135,7 +135,7 @@ def test_each_end_is_set_in_a_run_that_it_changes(name):
         labels = (label, f"batched-{label}")
         if label == "population-size-high":
             labels = ("large-population", "batched-large-most")
-        vectors = [vector for vector in UTMOST if vector.name in labels]
+        vectors = [vector for vector in EXTREMES if vector.name in labels]
         assert any(v in PLAIN for v in vectors) and any(v in UNORDERED for v in vectors)
         for vector in vectors:
             is_default = vector.given()[name] == [getattr(Parameters, name)]
@@ -152,7 +152,7 @@ PAST_32_PARENTS = [
 
 @pytest.mark.parametrize("where, right, wrong", PAST_32_PARENTS)
 def test_a_batched_group_has_over_32_parents(where, right, wrong):
-    assert faults.first_mismatch(swapped(where, right, wrong), [NAMED["batched-large-group"]])
+    assert seeded_bugs.first_mismatch(swapped(where, right, wrong), [NAMED["batched-large-group"]])
 
 
 def test_the_batched_vectors_keep_to_the_limits_of_the_protocol():
@@ -162,7 +162,7 @@ def test_the_batched_vectors_keep_to_the_limits_of_the_protocol():
             assert vector.expected[-1].numbers[0] > vector.expected[-3].numbers[0]
 
 
-# ---- Right ports. audit_right_ports.py has the rest. ----
+# ---- Correct ports. audit_correct_ports.py has the rest. ----
 
 # Each g_i is off by far more than any solver would make it, in the given direction.
 NOISY = """
@@ -181,5 +181,5 @@ NOISY = """
 
 @pytest.mark.parametrize("error", [1e-9, -1e-9])
 def test_no_run_depends_on_how_the_gradient_is_solved(error):
-    runs = [vector for vector in UTMOST if vector.op in ("scga", "batched", "kelley")]
-    assert faults.first_mismatch(changed(NOISY.format(error)), runs) is None
+    runs = [vector for vector in EXTREMES if vector.op in ("scga", "batched", "kelley")]
+    assert seeded_bugs.first_mismatch(changed(NOISY.format(error)), runs) is None

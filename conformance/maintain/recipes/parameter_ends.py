@@ -1,10 +1,10 @@
-"""utmost-ends.txt: each parameter at each end of its range, in a run that the setting changes.
+"""parameter-ends.txt: each parameter at each end of its range, in a run that the setting changes.
 
 An end that the range leaves out is stood in for by a number very near it, and a count with no
-limit reaches 2^17. faults-ends.txt has a wrong variant for each.
+limit reaches 2^17. bugs-parameter-ends.txt has a seeded bug for each.
 
 Two ends are defaults, and so can change no run: mu 2 and duplicate_parents 0. They are spelt out.
-The greatest mu and population_size are in utmost_sizes.py.
+The greatest mu and population_size are in large_sizes.py.
 """
 
 import itertools
@@ -12,11 +12,11 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from kit import recording
-from kit.lines import spell
-from kit.vector_format import Vector
-from maintain.recipes.starts_and_tapes import MANY, Start, above, below, tape, uneven
-from reference import FUNCTIONS
+from conformance.kit import recording
+from conformance.kit.lines import spell
+from conformance.kit.vector_format import Vector
+from conformance.maintain.recipes.starts_and_tapes import MANY, Start, above, below, tape, uneven
+from conformance.reference import FUNCTIONS
 
 _TINY, _HUGE = 1e-300, 1e30
 
@@ -61,7 +61,7 @@ _RUNS: list[tuple[str, str, float, str, dict[str, Any]]] = [
     ),
     ("max_iterations", "low", 1, "the final stage makes one iteration", {}),
 ]
-# Seed 0 serves the rest. With these, a run catches its variants, and rounding decides no step.
+# Seed 0 serves the rest. With these, a run catches its seeded bugs, and rounding decides no step.
 _SEEDS = {"eta-max-high": 27, "p-c-low": 1, "p-m-low": 52, "p-m-high": 1}
 _SEEDS.update({"local-iterations-low": 3, "max-generations-high": 174})
 # In these, each first simplex is one point. With no tape of values, the last bit of its centroid

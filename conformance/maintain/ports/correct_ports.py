@@ -1,18 +1,18 @@
-"""Variants of scga.py that are right, but count, round or evaluate in their own way.
+"""Correct ports: copies of scga.py that count, round or evaluate in their own way.
 
 On the runs that users make, each gives our run, or differs only by rounding. OFFERED, at the end,
-sorts them into the rows of the table in docs/oracle.md, and tests/audit_right_ports.py takes each
+sorts them into the rows of the table in docs/oracle.md, and tests/audit_correct_ports.py takes each
 through those routes. No two real ports are alike, so a habit may be written in several ways.
 """
 
 import ast
 
-from maintain.ports.faults import LIBRARIES, SOURCE, Fault
-from maintain.ports.long_sums_and_sorts import single
+from conformance.maintain.ports.long_sums_and_sorts import single
+from conformance.maintain.ports.seeded_bugs import LIBRARIES, SOURCE, SeededBug
 
 
 def _swapped(where: str, ours: str, theirs: str, source: str = SOURCE) -> str:
-    return Fault(__file__, where, "", ours, theirs).source(source)
+    return SeededBug(__file__, where, "", ours, theirs).source(source)
 
 
 # ---- Counts, and the generator ----

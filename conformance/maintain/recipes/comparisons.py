@@ -1,9 +1,9 @@
-"""tight.txt: each comparison of docs/protocol.md, decided at its finest margin.
+"""comparisons.txt: each comparison of docs/protocol.md, decided at its finest margin.
 
 That is 0 against -0, and two neighbouring doubles, near 1 and near 0. The name of a vector ends
-with its margin. The file sorts late, so a port with a plainer fault fails a plainer vector first.
+with its margin. The file is checked late, so a plainer bug fails a plainer vector first.
 
-These ask nothing new of a right port:
+These ask nothing new of a correct port:
 
 - Where neighbours decide a step, the vector is a whole run, at level 2, since a port in single
   precision could not pass it.
@@ -21,9 +21,9 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from kit import recording
-from kit.vector_format import Vector
-from maintain.recipes.starts_and_tapes import above, below, corner, decided_by
+from conformance.kit import recording
+from conformance.kit.vector_format import Vector
+from conformance.maintain.recipes.starts_and_tapes import above, below, corner, decided_by
 
 _TINY = math.ldexp(1, -960)
 _SHORT = math.ldexp(1, -480)  # for a length or a slope, which is squared

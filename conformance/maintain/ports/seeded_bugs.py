@@ -1,4 +1,4 @@
-"""Seeded bugs: deliberately wrong variants of scga.py, with mistakes that the kit must catch.
+"""Seeded bugs: mistakes that we put into copies of scga.py, and that the kit must catch.
 
 The .txt files of this folder define them. Each has a heading, a line `- right`, and one or more
 lines `+ wrong`. The right code is a whole expression or statement that occurs once in the function
@@ -15,11 +15,12 @@ from types import CodeType, ModuleType
 from typing import Any, Optional, Union
 from unittest import mock
 
-import reference
-from kit import compare, recording
-from kit.vector_format import Vector
+from conformance import reference
+from conformance.kit import compare, recording
+from conformance.kit.vector_format import Vector
 
-SOURCE = (Path(__file__).resolve().parents[3] / "scga.py").read_text(encoding="utf-8")
+_SCGA = (Path(__file__).resolve().parents[3] / "scga.py").read_text(encoding="utf-8")
+SOURCE = _SCGA[: _SCGA.index("# ==== Part 3")]  # A port has no minimize().
 
 
 class _Swap(ast.NodeTransformer):
@@ -35,10 +36,12 @@ class _Swap(ast.NodeTransformer):
 
 
 @dataclasses.dataclass
-class Fault:
+class SeededBug:
     place: str  # the file and line that define it
     where: str  # a function or class of scga.py
-    caught: str  # for a slip, the step that the first mismatch names; else vectors that fail
+    caught: (
+        str  # for a bug in a step, the step that the first mismatch names; else vectors that fail
+    )
     right: str = ""
     wrong: str = ""
     helpers: str = ""  # definitions that the wrong code needs
@@ -50,24 +53,24 @@ class Fault:
                 swap.visit(node)
         if swap.count != 1:
             raise ValueError(
-                f"Mend the wrong variant at {self.place}. It no longer applies: {self.where} in"
+                f"Update the seeded bug at {self.place}. It no longer applies: {self.where} in"
                 f" scga.py has `{self.right.strip()}` {swap.count} times, not once."
             )
         return f"{ast.unparse(tree)}\n{self.helpers}"
 
 
-def _read(name: str) -> dict[str, Fault]:
-    faults, path = {}, Path(__file__).with_name(name)
+def _read(name: str) -> dict[str, SeededBug]:
+    bugs, path = {}, Path(__file__).with_name(name)
     for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), 1):
         if line[:1].strip("# "):  # a heading
             title, where, caught = line.split(" | ")
             place = f"conformance/maintain/ports/{name}:{number}"
-            fault = faults[title] = Fault(place, where, caught)
+            bug = bugs[title] = SeededBug(place, where, caught)
         elif line.startswith("  - "):
-            fault.right += line[4:] + "\n"
+            bug.right += line[4:] + "\n"
         elif line.startswith("  + "):
-            fault.wrong += line[4:] + "\n"
-    return faults
+            bug.wrong += line[4:] + "\n"
+    return bugs
 
 
 # A port that compares in its own way compares key(x), where it should compare x.
@@ -81,43 +84,45 @@ _WAYS = {  # by the end of the name of the vector that catches it
 }
 
 
-def _in_each_way(places: dict[str, Fault]) -> dict[str, Fault]:
-    faults = {}
+def _in_each_way(places: dict[str, SeededBug]) -> dict[str, SeededBug]:
+    bugs = {}
     for title, place in places.items():
         for vector in place.caught.split():
             ((way, key),) = (_WAYS[end] for end in _WAYS if vector.endswith(end))
-            fault = dataclasses.replace(place, caught=vector, helpers=BY_KEY + key)
-            faults[f"{title}, {way}"] = fault
-    return faults
+            bug = dataclasses.replace(place, caught=vector, helpers=BY_KEY + key)
+            bugs[f"{title}, {way}"] = bug
+    return bugs
 
 
 LIBRARIES = Path(__file__).with_name("long_sums_and_sorts.py").read_text(encoding="utf-8")
 _ADDING = {"in four lanes": "in_lanes", "pairwise": "pairwise", "compensated": "compensated"}
 
 
-def _with_libraries(places: dict[str, Fault]) -> dict[str, Fault]:
-    """A place that hands a sum to `add` gives a variant for each way to add."""
-    faults = {}
+def _with_libraries(places: dict[str, SeededBug]) -> dict[str, SeededBug]:
+    """A place that hands a sum to `add` gives a seeded bug for each way to add."""
+    bugs = {}
     for title, place in places.items():
         if "(add, " in place.wrong:
             for way, add in _ADDING.items():
                 helpers = f"{LIBRARIES}\nadd = {add}"
-                faults[f"{title}, {way}"] = dataclasses.replace(place, helpers=helpers)
+                bugs[f"{title}, {way}"] = dataclasses.replace(place, helpers=helpers)
         else:
-            faults[title] = dataclasses.replace(place, helpers=LIBRARIES)
-    return faults
+            bugs[title] = dataclasses.replace(place, helpers=LIBRARIES)
+    return bugs
 
 
-FAULTS, RULE_FAULTS = _read("faults-slips.txt"), _read("faults-rules.txt")
-COMPARISON_FAULTS = _in_each_way(_read("faults-comparisons.txt"))
-UTMOST_FAULTS = _with_libraries({**_read("faults-sizes.txt"), **_read("faults-ends.txt")})
+STEP_BUGS, RULE_BUGS = _read("bugs-steps.txt"), _read("bugs-rules.txt")
+COMPARISON_BUGS = _in_each_way(_read("bugs-comparisons.txt"))
+EXTREME_BUGS = _with_libraries(
+    {**_read("bugs-large-sizes.txt"), **_read("bugs-parameter-ends.txt")}
+)
 # The columns of the table in docs/development.md.
-KINDS = (FAULTS, RULE_FAULTS, COMPARISON_FAULTS, UTMOST_FAULTS)
+KINDS = (STEP_BUGS, RULE_BUGS, COMPARISON_BUGS, EXTREME_BUGS)
 
 
-@functools.lru_cache(maxsize=1)  # A variant is often tried on one vector after another.
+@functools.lru_cache(maxsize=1)  # A port is often tried on one vector after another.
 def _compiled(source: str) -> CodeType:
-    return compile(source, "<variant>", "exec")
+    return compile(source, "<port>", "exec")
 
 
 def _module(code: Union[str, CodeType], **names: object) -> ModuleType:
@@ -135,13 +140,13 @@ def replaced(code: Union[str, CodeType], **names: object) -> Iterator[None]:
 
 
 def first_mismatch(source: str, vectors: Iterable[Vector]) -> Optional[compare.Mismatch]:
-    """Where this variant first fails these vectors. Using up a tape counts; a crash is ours."""
-    variant = _module(source)
+    """Where this port first fails these vectors. Using up a tape counts; a crash is ours."""
+    changed = _module(source)
     for vector in vectors:
-        with mock.patch.object(reference, "scga", variant):  # The report's hints need ours.
+        with mock.patch.object(reference, "scga", changed):  # The report's hints need ours.
             lines, error = recording.attempt(vector)
         if error and error != recording.TAPE_ENDS:
-            raise RuntimeError(f"the variant breaks on {vector.name}: {error}")
+            raise RuntimeError(f"the port breaks on {vector.name}: {error}")
         mismatch = compare.first_mismatch(vector, lines)
         if mismatch:
             return mismatch

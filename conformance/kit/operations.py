@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from kit.lines import Line
+from conformance.kit.lines import Line
 
 # For each op: the keywords of its request, beside n, and those of its answer's last lines.
 OPS = {

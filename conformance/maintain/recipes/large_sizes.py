@@ -1,7 +1,7 @@
-"""utmost-sizes.txt: the sums, sorts, searches and lists of docs/protocol.md, at a large size.
+"""large-sizes.txt: the sums, sorts, searches and lists of docs/protocol.md, at a large size.
 
 That is past where libraries change their method, or a small type runs out: over 32 coordinates
-and vertices, 16 parents in a group, and 256 chromosomes. faults-sizes.txt has a wrong variant for
+and vertices, 16 parents in a group, and 256 chromosomes. bugs-large-sizes.txt has a seeded bug for
 each place. Most coordinates are 0, which keeps the files small. The others show the order of a sum.
 
 The last bits of g, |g| and alpha depend on the solver, and so may decide nothing: those
@@ -15,9 +15,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import scga
-from kit import recording
-from kit.vector_format import Vector
-from maintain.recipes.starts_and_tapes import (
+from conformance.kit import recording
+from conformance.kit.vector_format import Vector
+from conformance.maintain.recipes.starts_and_tapes import (
     MANY,
     Start,
     corner,
@@ -26,7 +26,7 @@ from maintain.recipes.starts_and_tapes import (
     tape,
     uneven,
 )
-from reference import FUNCTIONS
+from conformance.reference import FUNCTIONS
 
 _IN_ORDER = "add in order, not in lanes, pairwise or compensated"
 _STABLE = "the order of ties must stand, and std::sort upsets it"
@@ -305,7 +305,7 @@ def vectors() -> Iterator[Vector]:
 
 # ---- The op `batched` ----
 
-# Each seed is one with which the run catches its variants, and no step is decided by rounding.
+# Each seed is one with which the run catches its seeded bugs, and no step is decided by rounding.
 
 
 def _batched(name: str, about: str, function: str, region: Any, draws: Any, **more: Any) -> Vector:

@@ -1,4 +1,4 @@
-"""subtle.txt: a vector for each default, limit and rule that ordinary runs do not decide.
+"""rules.txt: a vector for each default, limit and rule that ordinary runs do not decide.
 
 Most values are made up, to steer a run into its corner in few steps and short numbers.
 """
@@ -8,10 +8,10 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from kit import recording
-from kit.vector_format import Vector
-from maintain.recipes.starts_and_tapes import corner, decided_by, few_values, tape
-from reference import ripple, terraces
+from conformance.kit import recording
+from conformance.kit.vector_format import Vector
+from conformance.maintain.recipes.starts_and_tapes import corner, decided_by, few_values, tape
+from conformance.reference import ripple, terraces
 
 _HALVES = itertools.repeat(0.5)  # draws that put each point on its knot
 
@@ -257,6 +257,15 @@ def _final_stage() -> Iterator[Vector]:
     yield recording.run("final-start", FINAL_START, "scga", func, [(0, 12)], _HALVES, **settings)
 
 
+def _reused_buffer() -> Iterator[Vector]:
+    about = (
+        "the best point is the first one of a shrink, and another shrink follows. Keep a copy of"
+    )
+    about += " the best point, and not a reference to a buffer that a shrink reuses"
+    values = [1, 2, 3, *[4, 5, 0, 2], *[6, 7, 8, 9]]  # Twice: x_r, x_ic, and the two shrunk points.
+    yield _local("nm-best-in-shrink", about, "nelder_mead", 2, values, max_iterations=2)
+
+
 def vectors() -> Iterator[Vector]:
-    for part in (_defaults, _sorts, _kelley, _endings, _whole_runs, _final_stage):
+    for part in (_defaults, _sorts, _kelley, _endings, _whole_runs, _final_stage, _reused_buffer):
         yield from part()

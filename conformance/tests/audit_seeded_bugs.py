@@ -1,35 +1,35 @@
-"""The vectors catch every wrong variant. .ci/run names this file; plain pytest passes it by."""
+"""The vectors catch every seeded bug. .ci/run names this file; plain pytest passes it by."""
 
 from dataclasses import replace
 
 import pytest
 
-import reference
-from kit import compare, recording, shapes
-from maintain.ports import faults, long_sums_and_sorts, right_ports
-from support import EXACT, NAMED, TIGHT, UTMOST
+from conformance import reference
+from conformance.kit import compare, operations, recording
+from conformance.maintain.ports import correct_ports, long_sums_and_sorts, seeded_bugs
+from support import COMPARISONS, EXACT, EXTREMES, NAMED
 
 
-@pytest.mark.parametrize("name", faults.FAULTS)
-def test_each_wrong_variant_is_caught_at_its_step(name):
+@pytest.mark.parametrize("name", seeded_bugs.STEP_BUGS)
+def test_each_seeded_bug_is_caught_at_its_step(name):
     assert (
-        faults.first_mismatch(faults.FAULTS[name].source(), EXACT).step
-        == faults.FAULTS[name].caught
+        seeded_bugs.first_mismatch(seeded_bugs.STEP_BUGS[name].source(), EXACT).step
+        == seeded_bugs.STEP_BUGS[name].caught
     )
 
 
-@pytest.mark.parametrize("name", faults.RULE_FAULTS)
+@pytest.mark.parametrize("name", seeded_bugs.RULE_BUGS)
 def test_each_default_limit_and_rule_has_a_vector_that_fails_without_it(name):
-    fault = faults.RULE_FAULTS[name]
-    assert faults.first_mismatch(fault.source(), [NAMED[fault.caught]]) is not None
+    bug = seeded_bugs.RULE_BUGS[name]
+    assert seeded_bugs.first_mismatch(bug.source(), [NAMED[bug.caught]]) is not None
 
 
-@pytest.mark.parametrize("name", faults.COMPARISON_FAULTS)
+@pytest.mark.parametrize("name", seeded_bugs.COMPARISON_BUGS)
 def test_each_comparison_has_a_vector_that_fails_if_it_is_made_another_way(name):
-    fault = faults.COMPARISON_FAULTS[name]
-    assert faults.first_mismatch(fault.source(), [NAMED[fault.caught]]) is not None
-    right = replace(fault, helpers=faults.BY_KEY + "key = float")  # So only the key is at fault.
-    assert faults.first_mismatch(right.source(), TIGHT) is None
+    bug = seeded_bugs.COMPARISON_BUGS[name]
+    assert seeded_bugs.first_mismatch(bug.source(), [NAMED[bug.caught]]) is not None
+    right = replace(bug, helpers=seeded_bugs.BY_KEY + "key = float")  # So only the key is at fault.
+    assert seeded_bugs.first_mismatch(right.source(), COMPARISONS) is None
 
 
 # The least that a port can get wrong: only neighbouring doubles tie.
@@ -47,28 +47,28 @@ NO_NEIGHBOURS += ("Kelley's test", "a distance above", "g_i < 0", "the best valu
 
 
 @pytest.mark.parametrize(
-    "name", [k for k in faults.COMPARISON_FAULTS if not any(w in k for w in NO_NEIGHBOURS)]
+    "name", [k for k in seeded_bugs.COMPARISON_BUGS if not any(w in k for w in NO_NEIGHBOURS)]
 )
 def test_each_comparison_is_decided_by_the_last_bit(name):
-    fault = replace(faults.COMPARISON_FAULTS[name], helpers=faults.BY_KEY + NEIGHBOURS_TIE)
-    assert faults.first_mismatch(fault.source(), [NAMED[fault.caught]]) is not None
+    bug = replace(seeded_bugs.COMPARISON_BUGS[name], helpers=seeded_bugs.BY_KEY + NEIGHBOURS_TIE)
+    assert seeded_bugs.first_mismatch(bug.source(), [NAMED[bug.caught]]) is not None
 
 
 SMALL = [NAMED[name] for name in ("grid", "parameters", "spread", "ties", "kelley-rough")]
 
 
-@pytest.mark.parametrize("name", faults.UTMOST_FAULTS)
+@pytest.mark.parametrize("name", seeded_bugs.EXTREME_BUGS)
 def test_each_size_and_end_has_vectors_that_fail_if_it_is_mishandled(name):
-    fault = faults.UTMOST_FAULTS[name]
-    source, vectors = fault.source(), [NAMED[name] for name in fault.caught.split()]
-    assert [v.name for v in vectors if not faults.first_mismatch(source, [v])] == []
+    bug = seeded_bugs.EXTREME_BUGS[name]
+    source, vectors = bug.source(), [NAMED[name] for name in bug.caught.split()]
+    assert [v.name for v in vectors if not seeded_bugs.first_mismatch(source, [v])] == []
     assert any(vector.op != "batched" for vector in vectors)  # The plain check asks one,
-    assert any(vector.op not in shapes.ORDERED for vector in vectors)  # and --batched asks one.
+    assert any(vector.op not in operations.ORDERED for vector in vectors)  # and --batched asks one.
 
 
-@pytest.mark.parametrize("name", faults.UTMOST_FAULTS)
-def test_each_of_those_variants_is_right_on_ordinary_runs(name):
-    assert faults.first_mismatch(faults.UTMOST_FAULTS[name].source(), SMALL) is None
+@pytest.mark.parametrize("name", seeded_bugs.EXTREME_BUGS)
+def test_each_of_those_bugs_is_right_on_ordinary_runs(name):
+    assert seeded_bugs.first_mismatch(seeded_bugs.EXTREME_BUGS[name].source(), SMALL) is None
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,9 @@ def test_the_order_of_a_long_sum_shows_in_each_function(function, add, monkeypat
         monkeypatch.setattr(reference, "sphere", lambda x: add(terms(x)))  # which ripple calls
         if function != "ripple":
             monkeypatch.setitem(reference.FUNCTIONS, function, reference.sphere)
-        return not faults.first_mismatch(faults.SOURCE, [NAMED[f"batched-large-{function}"]])
+        return not seeded_bugs.first_mismatch(
+            seeded_bugs.SOURCE, [NAMED[f"batched-large-{function}"]]
+        )
 
     assert passes(long_sums_and_sorts.in_order) and not passes(add)
 
@@ -95,12 +97,12 @@ def test_the_order_of_a_long_sum_shows_in_each_function(function, add, monkeypat
 def test_a_port_that_rounds_another_way_passes_the_sizes_and_ends_with_a_tolerance(port):
     exact = {"FUSED": ("nelder_mead", "kelley", "restart")}  # The ops that it passes without one.
     exact["REVERSED"] = ("nelder_mead", "generation", "restart")
-    with faults.replaced(getattr(right_ports, port)):
-        for vector in UTMOST:
+    with seeded_bugs.replaced(getattr(correct_ports, port)):
+        for vector in EXTREMES:
             answer, _ = recording.attempt(vector)
             tolerance = 0 if vector.op in exact[port] else 1e-9
             assert compare.first_mismatch(vector, answer, tolerance) is None, vector.name
 
 
-def test_every_variant_is_read():
-    assert [len(kind) for kind in faults.KINDS] == [48, 141, 101, 122]  # as in development.md
+def test_every_bug_is_read():
+    assert [len(kind) for kind in seeded_bugs.KINDS] == [48, 142, 101, 122]  # as in development.md
