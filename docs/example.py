@@ -7,11 +7,9 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "conformance"))
-from kit import calls  # noqa: E402 (this also puts scga.py on the path)
-
-# isort: split
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 import scga  # noqa: E402
+from conformance.kit import call_tree  # noqa: E402
 
 SEED = 58  # one whose first generation has a single mating of two, one mutant and one winner
 STEPS = (
@@ -37,14 +35,14 @@ class Watched:
         run = partial(
             scga.scga, f, [(0, 30)] * 2, seed=source, parameters=p, observer=self.events.append
         )
-        self.calls = calls.watch(run, STEPS.split())
+        self.calls = call_tree.watch(run, STEPS.split())
         self.result = self.calls.result
 
     def draw(self) -> float:
         self.draws.append(int(100 * self.rng.random()) / 100)
         return self.draws[-1]
 
-    def only(self, name: str) -> calls.Call:
+    def only(self, name: str) -> call_tree.Call:
         (call,) = self.calls.of(name)
         return call
 
@@ -67,7 +65,7 @@ def table(names: list[str], simplices: Any, values: Any) -> str:
     return "\n".join(rows)
 
 
-def reflection(call: calls.Call) -> tuple[list[str], str, str]:
+def reflection(call: call_tree.Call) -> tuple[list[str], str, str]:
     """The lines of an iteration up to f(x_r), and then x_bar and x_r."""
     simplex, x_r = call.arguments[1], call.of("evaluate")[0].result
     x_1, x_2, x_3 = (show(v.x) for v in simplex)
@@ -77,7 +75,7 @@ def reflection(call: calls.Call) -> tuple[list[str], str, str]:
     return [*lines, f"f(x_r) = f({r}) = {show(x_r.f)}"], c, r
 
 
-def expansion(call: calls.Call) -> list[str]:
+def expansion(call: call_tree.Call) -> list[str]:
     (lines, c, r), x_e = reflection(call), call.of("evaluate")[1].result
     e = show(x_e.x)
     return [
@@ -126,18 +124,18 @@ def selection(run: Watched) -> list[str]:
                 for j, chance in enumerate(p_s, 1)
             )
         ),
-        f"So the wheel's slots end at {ends}. Four spins fill Q. Four more draws\nthen make a"
-        " parent of each member whose draw is less than p_c, which is 0.6.",
+        f"So the slots of the roulette wheel end at {ends}.\nFour draws fill the mating pool Q."
+        " Each member of Q then gets one more draw,\nand passes if that draw is below p_c = 0.6.",
         "\n".join(
             [
-                "| Spin | " + " | ".join(map(show, run.draws[8:12])) + " |",
+                "| Draw for the wheel | " + " | ".join(map(show, run.draws[8:12])) + " |",
                 "|---" * 5 + "|",
                 "| Member of Q | " + " | ".join(f"S^{j + 1}" for j in pool) + " |",
                 "| Draw against p_c | " + " | ".join(map(show, run.draws[12:16])) + " |",
             ]
         ),
-        f"Three members pass, and S^{twice + 1} does so twice. In the plain sense of §3.2.1 that"
-        " makes three parents.\nBy default a chromosome is a parent only once, a"
+        f"Three members pass, and two of them are S^{twice + 1}. Read literally, §3.2.1"
+        " makes all three parents.\nBy default a chromosome is a parent only once, a"
         " [choice that we fitted](paper.md#where-the-paper-is-silent-or-ambiguous)\nto the paper's"
         " tables; `duplicate_parents=True` keeps all three. So the parents are "
         + " and ".join(f"S^{j + 1}" for j in parents)
@@ -183,8 +181,8 @@ def mating(run: Watched) -> list[str]:
         " Each child\nthen takes three draws: two for a direction v, and one for the length of r.",
         block(*lines),
         "## Mutation (§3.2.2 steps 3 and 4)",
-        f"The children draw {draws[7]} and {draws[8]}. Only C^{i + 1} is below p_m, which is 0.1."
-        " Two more draws pick\nits vertex and the stretch.",
+        f"The children draw {draws[7]} and {draws[8]}. Only the draw of C^{i + 1} is below"
+        " p_m = 0.1.\nTwo more draws choose the vertex n_i and the factor u.",
         block(
             f"n_i = 1 + floor(3 * {draws[9]}) = {k + 1}",
             f"u = 0.5 + {draws[10]} = {show(u)}",
@@ -204,14 +202,16 @@ def page() -> str:
     survivors = [f"{names[s]} ({show(fs[0])})" for s, fs in zip(second.simplices, second.values)]
     parts = [
         "# One run, by hand",
-        "`python docs/example.py` prints this page from a run of `scga`. Each result is the code's"
+        "`python3 docs/example.py` prints this page from a run of `scga`. Each result is the code's"
         " own,\nshown to four decimals, so a calculator may differ in the last of them.",
-        "The function is f(x) = (x_1 - 13)² + 2 (x_2 - 16)², and the region is [0, 30]². The"
-        " parameters\nare the defaults, but with `neighbourhood=0` and `max_generations=1`, and"
-        " the draws have two decimals.",
+        "The function is f(a, b) = (a - 13)² + 2 (b - 16)², and the region is [0, 30]². The"
+        " parameters\nare the defaults, but with `neighbourhood=0` and `max_generations=1`.",
+        "Section and equation numbers are the paper's. A *draw* is a random number in [0, 1), here"
+        " with two\ndecimals. S^j is simplex j, and C^j is child j. The vertices of a simplex are"
+        " x_1, x_2 and x_3,\nbest first.",
         *expansion(run.calls.of("_iterate")[0]),
         "## The initial population (§3.1)",
-        "After two such iterations on each simplex, in the order of (1) and (2):",
+        "After two such iterations on each simplex, sorted best first as in (1) and (2):",
         table(old, first.simplices, first.values),
         *selection(run),
         *mating(run),

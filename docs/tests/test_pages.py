@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import re
+import shutil
 
 import pytest
 from pytest import approx
@@ -10,15 +11,14 @@ from pytest import approx
 import example
 import scga as s
 from common import ROOT, examples_in, output_of
-from kit import shapes
+from conformance.kit import operations
 from scga import Parameters
 
 PAGES = {page.name: page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md")}
 
 
 EXAMPLES = [
-    # A process pool hangs under Wine, where -k "not process_pool" leaves that example out.
-    pytest.param(code, output, id=name + "-process_pool" * ("ProcessPoolExecutor" in code))
+    pytest.param(code, output, id=name)
     for name in sorted(PAGES)
     for code, output in examples_in(PAGES[name])
 ]
@@ -26,6 +26,9 @@ EXAMPLES = [
 
 @pytest.mark.parametrize("code, output", EXAMPLES)
 def test_documented_example_runs_beside_a_lone_copy(code, output, tmp_path):
+    if "from conformance" in code:
+        ignored = shutil.ignore_patterns("vectors", "tests", "maintain", "__pycache__")
+        shutil.copytree(ROOT / "conformance", tmp_path / "conformance", ignore=ignored)
     assert output_of(code, tmp_path) == output
 
 
@@ -35,8 +38,14 @@ def test_the_docs_and_the_code_agree():
         assert hasattr(s, name)
     for name in [*s.__all__, *(field.name for field in dataclasses.fields(Parameters))]:
         assert f"`{name}" in PAGES["api.md"]
-    for op in shapes.OPS:
+    for op in operations.OPS:
         assert f"`{op}`" in PAGES["protocol.md"]
+
+
+def test_no_wrapped_line_starts_a_list():
+    for name, text in PAGES.items():
+        prose = re.sub(r"```.*?```", "", text, flags=re.DOTALL)
+        assert re.findall(r"^[A-Za-z(`\[].*\n(?:[-+*]|1[.)]) .*", prose, re.MULTILINE) == [], name
 
 
 def test_the_worked_example_is_current_and_can_be_redone_by_hand():
