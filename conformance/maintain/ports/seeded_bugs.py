@@ -39,9 +39,9 @@ class _Swap(ast.NodeTransformer):
 class SeededBug:
     place: str  # the file and line that define it
     where: str  # a function or class of scga.py
-    caught: (
-        str  # for a bug in a step, the step that the first mismatch names; else vectors that fail
-    )
+    # For a bug in a step, this is the step that the first mismatch names. For any other bug, it
+    # names the test vectors that fail.
+    caught: str
     right: str = ""
     wrong: str = ""
     helpers: str = ""  # definitions that the wrong code needs

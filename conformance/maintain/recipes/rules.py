@@ -260,8 +260,8 @@ def _final_stage() -> Iterator[Vector]:
 def _reused_buffer() -> Iterator[Vector]:
     about = (
         "the best point is the first one of a shrink, and another shrink follows. Keep a copy of"
+        " the best point, and not a reference to a buffer that a shrink reuses"
     )
-    about += " the best point, and not a reference to a buffer that a shrink reuses"
     values = [1, 2, 3, *[4, 5, 0, 2], *[6, 7, 8, 9]]  # Twice: x_r, x_ic, and the two shrunk points.
     yield _local("nm-best-in-shrink", about, "nelder_mead", 2, values, max_iterations=2)
 
